@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy as shallow_copy
 
-from xag2qs._logic.xag import Xag
+from xag2qs._logic.xag import Notes, Port, Xag
 
 
 def with_same_inputs(net: Xag) -> Xag:
@@ -32,6 +33,13 @@ def cleaned(net: Xag, blocks: Mapping[Xag, Xag] | None = None) -> Xag:
     """
     copy = with_same_inputs(net)
     return add_same_outputs(copy, net, copy.add_network(net, copy.input_literals, blocks=blocks))
+
+
+def with_outputs(net: Xag, literals: Sequence[int]) -> Xag:
+    """A copy, without notes, whose one output port `y` has these literals of `net`."""
+    view = shallow_copy(net)
+    view.notes, view.output_ports = Notes(), [Port("y", tuple(literals))]
+    return cleaned(view)
 
 
 def with_reversed_ports(net: Xag) -> Xag:

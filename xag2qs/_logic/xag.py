@@ -44,6 +44,15 @@ class Promise(NamedTuple):
     limit: int
 
 
+class Assumption(NamedTuple):
+    """A promise of any other form, as `assume` makes it. If it is broken, any result may come."""
+
+    text: str  # such as "the divisor is not zero"
+    file: str | None
+    line: int | None
+    holds: Xag  # from all input bits to the one bit that says whether the promise is kept
+
+
 @dataclass(frozen=True)
 class Notes:
     """What is known about a network beyond its gates. Every copy of it keeps this."""
@@ -54,6 +63,7 @@ class Notes:
     inverse: Xag | None = None  # from the kept inputs and the outputs to the updated inputs
     proved_equal: frozenset[bytes] = frozenset()  # fingerprints of networks of one function
     promises: tuple[Promise, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()  # those of its blocks too
     recipe: object | None = None  # what a library block computes, for the planners that know it
     real_ports: tuple[RealPort, ...] = ()
     error_bounds: tuple[ErrorBound, ...] = ()  # of its real functions, and those of its blocks

@@ -15,6 +15,7 @@ from xag2qs._python import shapes
 from xag2qs._python.blame import blaming_user
 from xag2qs._python.definition import BLOCKS, Definition, definition_of
 from xag2qs._python.exact import CONSTANTS
+from xag2qs._python.promising import inherit_promises
 from xag2qs._python.scalar import Scalar, shown
 from xag2qs._python.session import Session, current_session
 from xag2qs._python.trace import add_inverse, trace
@@ -78,6 +79,7 @@ def _call(definition: Definition, args: tuple[object, ...], kwargs: dict[str, ob
     if max(literals) <= TRUE:
         return _run_on_constants(definition, settings, literals)
     called = _network(session, definition, settings)
+    inherit_promises(called, literals)
     session.run.error_bounds += called.notes.error_bounds
     return shapes.unpack(net, result_shape, iter(net.add_call(called, literals)))
 

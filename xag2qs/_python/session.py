@@ -37,6 +37,14 @@ class Ordering(NamedTuple):
     is_strict: bool
 
 
+class Assumed(NamedTuple):
+    """A promise that the running code has made."""
+
+    kept: int  # a literal, which is also true wherever the line is not reached
+    text: str
+    place: Place
+
+
 @dataclass
 class Run:
     """One run of a function or block."""
@@ -57,6 +65,7 @@ class Run:
     decisions: dict[int, bool] = field(default_factory=dict)
     hidden_branch: Place | None = None  # the first of those branches
     error_bounds: list[ErrorBound] = field(default_factory=list)  # also those of its blocks
+    assumed: list[Assumed] = field(default_factory=list)  # also by its blocks
 
 
 @dataclass

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import random
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import islice
@@ -12,15 +12,15 @@ from itertools import islice
 from xag2qs._arithmetic.lookups import without_unread_columns
 from xag2qs._arithmetic.sums import with_merged_sums
 from xag2qs._errors import UsageError
-from xag2qs._logic.reals import RealPort
-from xag2qs._logic.xag import Notes, Promise, Xag
+from xag2qs._logic.xag import Notes, Xag
 from xag2qs._python import shapes
 from xag2qs._python.blame import TraceError, blaming_user
 from xag2qs._python.branches.state import State
 from xag2qs._python.definition import Definition, definition_of
-from xag2qs._python.fixed import Real
 from xag2qs._python.paths import over_all_paths
 from xag2qs._python.plain_run import Difference, find_difference
+from xag2qs._python.ports import note_ports
+from xag2qs._python.promising import assumptions_of
 from xag2qs._python.rewriting.runtime import adopt
 from xag2qs._python.session import Place, Run, Session, new_session
 
@@ -97,9 +97,8 @@ def _run(
         for name, shape in ports.items():
             net.add_input(name, shapes.width_of(shape))
             _adopt_classes(shape)
-    net.notes = Notes(
-        definition.summary, definition.file, definition.line, promises=tuple(_promises(ports))
-    )
+    net.notes = Notes(definition.summary, definition.file, definition.line)
+    note_ports(net, ports, {})
 
     def attempt() -> list[int]:
         with blaming_user(definition.file, definition.line):
@@ -118,30 +117,13 @@ def _run(
     with session.running(Run(net)) as run:
         literals = over_all_paths(run, attempt, lambda: not start.restore())
     outputs = _add_outputs(net, result_shape, literals)
+    note_ports(net, ports, outputs)
     net.notes = replace(
         net.notes,
-        real_ports=tuple(_real_ports(ports | outputs)),
+        assumptions=assumptions_of(run),
         error_bounds=tuple(dict.fromkeys(run.error_bounds)),
     )
     return run
-
-
-def _promises(ports: Mapping[str, shapes.Shape]) -> Iterator[Promise]:
-    """The inputs, such as residues, that hold fewer values than their bits can."""
-    start = 0
-    for name, shape in ports.items():
-        for kind in shapes.scalars_of(shape):
-            low, high = kind._code_range()
-            if low == 0 and high + 1 < 1 << kind._width:
-                yield Promise(name, start, kind._width, high + 1)
-            start += kind._width
-
-
-def _real_ports(ports: Mapping[str, shapes.Shape]) -> Iterator[RealPort]:
-    for name, shape in ports.items():
-        kind, *others = set(shapes.scalars_of(shape))
-        if issubclass(kind, Real) and not others:
-            yield RealPort(name, kind._format())
 
 
 def _adopt_classes(shape: shapes.Shape) -> None:
