@@ -14,9 +14,9 @@ from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._python import shapes
 from xag2qs._python.blame import blaming_user
 from xag2qs._python.definition import BLOCKS, Definition, definition_of
-from xag2qs._python.exact import CONSTANTS
+from xag2qs._python.exact import CONSTANTS, shown
 from xag2qs._python.promising import inherit_promises
-from xag2qs._python.scalar import Scalar, shown
+from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import Session, current_session
 from xag2qs._python.trace import add_inverse, trace
 

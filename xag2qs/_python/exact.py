@@ -53,6 +53,11 @@ def width_for(low: int, high: int) -> int:
     return max(high.bit_length(), 1)
 
 
+def shown(number: object) -> str:
+    """A number for a message. Python refuses to write a very long one in decimal."""
+    return hex(number) if isinstance(number, int) and number.bit_length() > 64 else str(number)
+
+
 def constant(number: int) -> Value:
     return Value(CONSTANTS, words.constant(number, width_for(number, number)), number, number)
 

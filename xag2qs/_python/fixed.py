@@ -14,9 +14,9 @@ from xag2qs._errors import UsageError
 from xag2qs._logic.reals import Format, decimal_text, nearest_code
 from xag2qs._logic.xag import FALSE
 from xag2qs._python import exact
-from xag2qs._python.assumptions import within
 from xag2qs._python.exact import Value
 from xag2qs._python.helpers import select
+from xag2qs._python.path_proofs import within
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import Int, UInt, Word, make, sized, value_of
 

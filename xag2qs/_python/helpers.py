@@ -11,8 +11,8 @@ from xag2qs._arithmetic.lookups import add_lookup
 from xag2qs._arithmetic.tables import tables_of
 from xag2qs._errors import UsageError
 from xag2qs._python import exact
-from xag2qs._python.assumptions import within
 from xag2qs._python.exact import Value
+from xag2qs._python.path_proofs import within
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import (
     Word,

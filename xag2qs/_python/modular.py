@@ -20,8 +20,9 @@ from xag2qs._errors import UsageError
 from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
 from xag2qs._python.blame import users_place
+from xag2qs._python.exact import shown
 from xag2qs._python.modular_base import Residue
-from xag2qs._python.scalar import Scalar, shown
+from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import Word, value_of
 
 _WIDEST_MODULUS = 16_384

@@ -8,8 +8,9 @@ from typing import Any, ClassVar, Self, SupportsIndex
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
+from xag2qs._python.exact import shown
 from xag2qs._python.helpers import lookup, select
-from xag2qs._python.scalar import Scalar, shown
+from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import UInt, Word, amount_of, from_literals, make, sized, value_of
 
 _WIDEST_EXPONENT_WINDOW = 10

@@ -10,8 +10,8 @@ from typing import Final
 
 from xag2qs._arithmetic import words
 from xag2qs._errors import UsageError
-from xag2qs._python.assumptions import never
 from xag2qs._python.blame import TraceError, users_place, warn
+from xag2qs._python.path_proofs import never
 from xag2qs._python.session import Run, current_run
 
 _MOST_PATHS: Final = 256

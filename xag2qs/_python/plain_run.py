@@ -23,8 +23,8 @@ from xag2qs._python import shapes
 from xag2qs._python.blame import warn
 from xag2qs._python.branches.state import State
 from xag2qs._python.definition import Definition
-from xag2qs._python.exact import CONSTANTS
-from xag2qs._python.scalar import Scalar, shown
+from xag2qs._python.exact import CONSTANTS, shown
+from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import Run, Session
 
 

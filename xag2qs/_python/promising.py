@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from xag2qs._arithmetic.words import all_of
 from xag2qs._logic.ports import with_outputs
 from xag2qs._logic.xag import TRUE, Assumption, Xag
-from xag2qs._python.assumptions import path_conditions
 from xag2qs._python.blame import users_place
+from xag2qs._python.path_proofs import path_conditions
 from xag2qs._python.session import Assumed, Place, Run, current_run
 
 

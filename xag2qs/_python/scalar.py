@@ -13,13 +13,13 @@ from typing import Any, ClassVar, Self
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
-from xag2qs._python.blame import note_suspect
 from xag2qs._python.exact import Value
+from xag2qs._python.identity import Identity
 from xag2qs._python.paths import decide
 from xag2qs._python.session import current_run
 
 
-class Scalar:
+class Scalar(Identity):
     """A value that is stored as one integer, its code. It is constant if the code is known."""
 
     __slots__ = ("_value",)
@@ -85,13 +85,6 @@ class Scalar:
         check_network(truth, current_run().net)
         return truth.low != 0 if truth.known else decide(truth.bits[0])
 
-    def __hash__(self) -> int:
-        self._known("a traced value cannot be a key; a list or a dict can be indexed with one")
-        return hash(self._plain())
-
-    def __deepcopy__(self, _: object) -> Self:
-        return self
-
     def __array__(self, *_: object, **__: object) -> Any:
         """Makes this one item of a numpy array, although a word is also a sequence of bits."""
         import numpy
@@ -100,23 +93,8 @@ class Scalar:
         array[()] = self
         return array
 
-    def __repr__(self) -> str:
-        name = type(self).__name__
-        if not self._value.known:
-            note_suspect()
-            return f"<traced {name}>"
-        return repr(self._plain()) if current_run().is_check else f"{name}({shown(self._plain())})"
-
-    def __format__(self, spec: str) -> str:
-        return format(self._plain(), spec) if spec and self._value.known else repr(self)
-
 
 def check_network(value: Value, net: Xag) -> None:
     """Refuse a value that was traced in another network than `net`."""
     if value.net is not net:
         exact.network_of(value, value._replace(net=net))
-
-
-def shown(number: object) -> str:
-    """A number for a message. Python refuses to write a very long one in decimal."""
-    return hex(number) if isinstance(number, int) and number.bit_length() > 64 else str(number)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from itertools import accumulate
@@ -14,10 +13,11 @@ from xag2qs._arithmetic import words
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._python import exact
-from xag2qs._python.assumptions import within
-from xag2qs._python.blame import is_users_frame, note_suspect
-from xag2qs._python.exact import Value
-from xag2qs._python.scalar import Scalar, check_network, shown
+from xag2qs._python.exact import Value, shown
+from xag2qs._python.failures import may_fail
+from xag2qs._python.identity import IntIdentity
+from xag2qs._python.path_proofs import within
+from xag2qs._python.scalar import Scalar, check_network
 from xag2qs._python.session import current_run
 
 _Operation = Callable[[Value, Value], Value]
@@ -60,6 +60,15 @@ def amount_of(x: object) -> Value:
     """The value of a shift, an exponent or an index, without a sign if it cannot be negative."""
     value = value_of(x)
     return within(value, 0, value.high) if value.low < 0 else value
+
+
+def nonzero(divisor: Value, failure: type[Exception] = ZeroDivisionError) -> Value:
+    """`divisor`, after noting that Python fails where it is zero."""
+    if not divisor.known and divisor.low <= 0 <= divisor.high:
+        check_network(divisor, current_run().net)
+        is_zero = exact.equal(divisor, _constant(0))
+        may_fail(is_zero.bits[0], failure, "the divisor is not zero")
+    return divisor
 
 
 def from_literals(net: Xag, bits: Sequence[int]) -> Word:
@@ -159,7 +168,7 @@ else:
     _Indexable = type
 
 
-class Word(Scalar, metaclass=_Indexable):
+class Word(Scalar, IntIdentity, metaclass=_Indexable):
     """An integer in a traced function. One that is no `UInt` or `Int` is exact and has no width."""
 
     __slots__ = ()
@@ -198,8 +207,8 @@ class Word(Scalar, metaclass=_Indexable):
     __add__, __radd__ = _arithmetic(exact.add)
     __sub__, __rsub__ = _arithmetic(exact.subtract)
     __mul__, __rmul__ = _arithmetic(exact.multiply)
-    __floordiv__, __rfloordiv__ = _arithmetic(lambda a, b: exact.divide(a, b)[0])
-    __mod__, __rmod__ = _arithmetic(exact.remainder)
+    __floordiv__, __rfloordiv__ = _arithmetic(lambda a, b: exact.divide(a, nonzero(b))[0])
+    __mod__, __rmod__ = _arithmetic(lambda a, b: exact.remainder(a, nonzero(b)))
     __lshift__, __rlshift__ = _both_ways(_shift_left)
     __rshift__, __rrshift__ = _both_ways(_shift_right)
     __and__, __rand__ = _bitwise(exact.bit_and, Xag.add_and, operator.and_)
@@ -214,7 +223,8 @@ class Word(Scalar, metaclass=_Indexable):
     def __pow__(self, exponent: SupportsIndex, modulus: SupportsIndex | None = None) -> Word:
         if modulus is None:
             return make(Word, exact.power(self._value, value_of(exponent)))
-        return make(Word, exact.modular_power(self._value, value_of(exponent), value_of(modulus)))
+        divisor = nonzero(value_of(modulus), ValueError)
+        return make(Word, exact.modular_power(self._value, value_of(exponent), divisor))
 
     def __rpow__(self, base: SupportsIndex, modulus: SupportsIndex | None = None) -> Word:
         if modulus is None and isinstance(base, int) and base > 0 and base.bit_count() == 1:
@@ -275,28 +285,6 @@ class Word(Scalar, metaclass=_Indexable):
         return Bytes(
             Bytes(word[i : i + 8] for i in range(0, 8 * length, 8)).lowest_first(byteorder)
         )
-
-    if not TYPE_CHECKING:
-
-        @property
-        def __class__(self):
-            """To `isinstance` in the user's code, a word in a check on plain values is an int."""
-            caller = sys._getframe(1)
-            if caller.f_globals.get("__name__") in ("abc", "functools"):
-                caller = caller.f_back
-            if is_users_frame(caller):
-                note_suspect()
-                if current_run().is_check:
-                    return bool if type(self) is Bit else int
-            return type(self)
-
-        def __getattr__(self, name):
-            """Likewise, it has the attributes of an int."""
-            if not name.startswith("_") and hasattr(int, name):
-                note_suspect()
-                if current_run().is_check:
-                    return getattr(self._value.low, name)
-            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
     def __len__(self) -> int:
         return len(literals_of(self, "len(x)"))

@@ -10,9 +10,9 @@ from typing import TypeVar
 
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import FALSE, TRUE
-from xag2qs._python.assumptions import never, path_conditions
 from xag2qs._python.blame import users_frames
 from xag2qs._python.branches.state import reachable
+from xag2qs._python.path_proofs import never, path_conditions
 from xag2qs._python.session import Choice, Run, current_run
 
 _Object = TypeVar("_Object")

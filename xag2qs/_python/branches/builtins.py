@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial, reduce
@@ -13,9 +12,7 @@ from typing import Any, Final, NamedTuple
 
 from xag2qs._errors import UsageError
 from xag2qs._python import exact
-from xag2qs._python.assumptions import never
 from xag2qs._python.branches.aliases import changing
-from xag2qs._python.branches.contents import is_array
 from xag2qs._python.branches.indexing import entry_or, item, picked
 from xag2qs._python.branches.operators import (
     Truth,
@@ -28,8 +25,10 @@ from xag2qs._python.branches.operators import (
     literal_of,
     negation,
 )
+from xag2qs._python.casts import as_float, as_int
 from xag2qs._python.helpers import concat, isqrt
-from xag2qs._python.scalar import Scalar
+from xag2qs._python.numpy_calls import numpy_replacement
+from xag2qs._python.path_proofs import never
 from xag2qs._python.word import Bytes, Int, UInt, Word, make, sized, truth, value_of
 
 _MISSING: Final = object()
@@ -69,9 +68,8 @@ def replacement(function: Any) -> Any:
     """What to call in place of a builtin function, class or method."""
     if id(function) in _FUNCTIONS:
         return _FUNCTIONS[id(function)]
-    for name in _NUMPY_CHOICES if "numpy" in sys.modules else ():
-        if function is getattr(sys.modules["numpy"], name, _MISSING):
-            return partial(_item_by_item, function, _NUMPY_CHOICES[name])
+    if (replaced := numpy_replacement(function, replacement)) is not function:
+        return replaced
     if not isinstance(function, (BuiltinMethodType, MethodWrapperType)):
         return function
     owner, name = function.__self__, function.__name__
@@ -211,12 +209,6 @@ def _index(items: Any, x: Any, *span: int) -> Any:
     return _next(iter(matches[:-1]), len(items) - 1)
 
 
-def _int(*args: Any, **options: Any) -> Any:
-    if len(args) == 1 and isinstance(args[0], Word) and is_traced(args[0]):
-        return make(Word, args[0]._value)
-    return int(*args, **options)
-
-
 def _pow(base: Any, exp: Any, mod: Any = None) -> Any:
     if isinstance(base, int) and mod is not None and is_traced([exp, mod]):
         base = make(Word, value_of(base))
@@ -243,25 +235,6 @@ def _with_function(builtin: Callable[..., Any], *args: Any, **options: Any) -> A
     return builtin(*map(replacement, args), **options)
 
 
-def _item_by_item(function: Any, choice: tuple[int, Any], *args: Any, **options: Any) -> Any:
-    """A function of numpy that chooses, and so would ask a traced value for its truth."""
-    numpy, (count, choose_one) = sys.modules["numpy"], choice
-    if options or len(args) != count or not any(map(_holds_scalars, args)):
-        return function(*args, **options)
-    return numpy.frompyfunc(choose_one, count, 1)(*(numpy.asarray(x, dtype=object) for x in args))
-
-
-def _holds_scalars(x: Any) -> bool:
-    if is_array(x):
-        return x.dtype == object and any(map(_holds_scalars, x.flat))
-    return any(map(_holds_scalars, x)) if isinstance(x, list | tuple) else isinstance(x, Scalar)
-
-
-def _clipped(x: Any, low: Any, high: Any) -> Any:
-    raised = x if low is None else _extreme(max, x, low)
-    return raised if high is None else _extreme(min, raised, high)
-
-
 def _refusing(function: Callable[..., Any], advice: str) -> Callable[..., Any]:
     def call(*args: Any, **options: Any) -> Any:
         args = tuple(list(x) if isinstance(x, Iterator) else x for x in args)
@@ -280,7 +253,6 @@ _ADVICE: Final[dict[Callable[..., Any], str]] = {
     oct: _DIGITS,
     hex: _DIGITS,
     chr: "a traced value cannot be a character; compare it with ord(...) instead",
-    float: "a traced value cannot be a float; use UFixed or Fixed, and approximate(f, x, ...)",
     bytearray: "a bytearray holds no traced values; use a list",
     set: "a set holds no traced values; for distinct items write "
     "all(a != b for a, b in itertools.combinations(items, 2))",
@@ -290,7 +262,8 @@ _REPLACED: Final[dict[Callable[..., Any], Callable[..., Any]]] = {
     any: lambda items, /: any_of(_truth_or(x, False) for x in items),
     bool: lambda x=False, /: truth(x),
     bytes: _bytes,
-    int: _int,
+    float: as_float,
+    int: as_int,
     math.isqrt: lambda x, /: isqrt(x) if is_traced(x) else math.isqrt(x),
     max: partial(_extreme, max),
     min: partial(_extreme, min),
@@ -307,13 +280,6 @@ _MATH_ADVICE: Final = {
     "gcd": _EUCLID,
     "lcm": _EUCLID,
     **dict.fromkeys(("comb", "factorial", "perm"), "index a list of its values, as in table[x]"),
-}
-# With the number of arguments.
-_NUMPY_CHOICES: Final[dict[str, tuple[int, Callable[..., Any]]]] = {
-    "where": (3, picked),
-    "maximum": (2, _REPLACED[max]),
-    "minimum": (2, _REPLACED[min]),
-    "clip": (3, _clipped),
 }
 # By id, since not everything that can be called can be hashed.
 _FUNCTIONS: Final = {id(function): replaced for function, replaced in _REPLACED.items()}

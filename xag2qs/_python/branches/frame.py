@@ -14,11 +14,11 @@ from typing import Any, Final, NamedTuple, Self
 
 from xag2qs._errors import Error, UsageError
 from xag2qs._logic.xag import FALSE, TRUE
-from xag2qs._python.assumptions import never, path_conditions
 from xag2qs._python.blame import users_place
 from xag2qs._python.branches.bounds import Narrowing
 from xag2qs._python.branches.merging import Condition, merge_states
 from xag2qs._python.branches.state import State
+from xag2qs._python.path_proofs import never, path_conditions
 from xag2qs._python.session import current_run
 from xag2qs._python.word import Word, truth
 

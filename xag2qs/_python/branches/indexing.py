@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, Final
@@ -9,14 +10,15 @@ from typing import Any, Final
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import TRUE
 from xag2qs._python import exact
-from xag2qs._python.assumptions import never, within
 from xag2qs._python.blame import users_place
 from xag2qs._python.branches.aliases import changing, record_choice
 from xag2qs._python.branches.contents import is_array, parts_of, rebuilt
 from xag2qs._python.branches.merging import Condition, merge_values
 from xag2qs._python.branches.operators import contains, equal, is_traced, literal_of
+from xag2qs._python.exact import shown
 from xag2qs._python.helpers import lookup, select
-from xag2qs._python.scalar import Scalar, shown
+from xag2qs._python.path_proofs import never, within
+from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import Bit, Word, make
 
 _SEQUENCES: Final = (list, tuple, bytes, bytearray, range, deque, str)
@@ -144,7 +146,7 @@ def _plain_entry(entries: Sequence[Any], position: Word) -> Any:
     if any(isinstance(entry, Scalar) and not isinstance(entry, Word) for entry in entries):
         return lookup(entries, position)
     for entry in entries:
-        if not hasattr(entry, "__index__"):
+        if not isinstance(entry, numbers.Real) and not hasattr(entry, "__index__"):
             advice = "; call each, and index the results" if callable(entry) else ""
             raise UsageError(
                 f"a traced index can choose among numbers, but not a {type(entry).__name__}{advice}"

@@ -7,7 +7,6 @@ from types import CellType
 from typing import Any, NamedTuple, NoReturn
 
 from xag2qs._errors import UsageError
-from xag2qs._python.assumptions import never
 from xag2qs._python.blame import TraceError
 from xag2qs._python.branches.aliases import record_choice
 from xag2qs._python.branches.contents import (
@@ -21,6 +20,7 @@ from xag2qs._python.branches.contents import (
 )
 from xag2qs._python.branches.state import State
 from xag2qs._python.helpers import select
+from xag2qs._python.path_proofs import never
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import current_run
 from xag2qs._python.word import Bit, from_literals

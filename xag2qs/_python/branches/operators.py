@@ -12,12 +12,12 @@ from xag2qs._arithmetic import words
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import FALSE, TRUE
 from xag2qs._python import exact
-from xag2qs._python.assumptions import never
 from xag2qs._python.blame import note_suspect
 from xag2qs._python.branches.bounds import record_ordering
 from xag2qs._python.branches.contents import is_array, is_atomic, parts_of
 from xag2qs._python.branches.frame import Frame
 from xag2qs._python.branches.merging import Unmerged
+from xag2qs._python.path_proofs import never
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import current_run
 from xag2qs._python.word import Bit, Bytes, Word, from_literals, make, truth
@@ -72,7 +72,7 @@ def either(left: Any, right: _Lazy) -> Any:
 
 def negation(x: object) -> Truth:
     bit = truth(x)
-    return not bit if isinstance(bit, bool) else ~bit
+    return not bit if isinstance(bit, bool) else bit ^ 1
 
 
 def all_of(items: Iterable[object]) -> Truth:
