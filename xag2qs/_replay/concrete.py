@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from operator import and_
 from random import Random
+from typing import Final
 
 from xag2qs._circuit.circuit import (
     AND,
@@ -27,6 +28,9 @@ from xag2qs._replay.cases import Cases
 from xag2qs._replay.contract import Contract
 from xag2qs._replay.watch import Watch
 
+# Of the measurement results for one input. A wrong phase shows in half of all draws.
+_DRAWS: Final = 128
+
 
 def replay_on_cases(contract: Contract, cases: Cases, rng: Random, watch: Watch) -> None:
     """Check outputs, restored inputs, clean ancillas and phase. Calls are run step by step.
@@ -35,16 +39,33 @@ def replay_on_cases(contract: Contract, cases: Cases, rng: Random, watch: Watch)
     """
     for words in cases.batches(rng):
         try:
-            _Replay(cases.batch_size, rng, watch).check(contract, words)
+            expected = expected_on(contract, words, cases.batch_size, rng)
+            _Replay(cases.batch_size, rng, watch).check(contract, expected)
         except _FaultError as fault:
             name, value = f"replay{contract.suffix}", first_case(words, fault.cases)
             raise VerificationError(name, fault.cause, value) from None
 
 
+def fault_on(contract: Contract, value: int, y: int, watch: Watch) -> str | None:
+    """What goes wrong for one input, whose last bit is the control if there is one."""
+    ones = (1 << _DRAWS) - 1
+    inputs = [ones * (value >> bit & 1) for bit in range(contract.circuit.inputs)]
+    start = [ones * (y >> bit & 1) for bit in range(contract.free_y)]
+    try:
+        _Replay(_DRAWS, Random(0), watch).check(contract, _expected(contract, inputs, start, ones))
+    except _FaultError as fault:
+        return fault.cause
+    return None
+
+
 def expected_on(contract: Contract, inputs: list[int], cases: int, rng: Random) -> Mapping:
     """What the circuit must do on a batch of inputs, with random values on y."""
-    x, ones = inputs[: contract.signature.x_width], (1 << cases) - 1
     y = [rng.getrandbits(cases) for _ in range(contract.free_y)]
+    return _expected(contract, inputs, y, (1 << cases) - 1)
+
+
+def _expected(contract: Contract, inputs: list[int], y: list[int], ones: int) -> Mapping:
+    x = inputs[: contract.signature.x_width]
     control = inputs[-1] if contract.functors.controlled else ones
     return contract.mapping(x, y, contract.net.simulate(x, ones), control, and_)
 
@@ -65,9 +86,9 @@ class _Replay:
     def __init__(self, cases: int, rng: Random, watch: Watch) -> None:
         self._cases, self._ones, self._rng, self._watch = cases, (1 << cases) - 1, rng, watch
 
-    def check(self, contract: Contract, inputs: list[int]) -> None:
+    def check(self, contract: Contract, expected: Mapping) -> None:
         circuit, undo = contract.circuit, contract.undo
-        before, after, sign = expected_on(contract, inputs, self._cases, self._rng)
+        before, after, sign = expected
         start = before + [0] * (circuit.wire_count - len(before))
         wires = start.copy()
         negative = self._run(circuit, wires)

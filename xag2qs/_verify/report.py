@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import TYPE_CHECKING, Final, Literal
 
 if TYPE_CHECKING:
@@ -13,6 +14,14 @@ ERROR_BOUND: Final = "error bound"
 Coverage = Literal["proved", "exhaustive", "sampled", "not checked"]
 
 
+class Method(Enum):
+    """How a check goes about its work."""
+
+    SIMULATION = "simulation"  # runs the circuit on some inputs
+    PROOF = "proof"  # one link of the proof that the circuit computes the network
+    ERROR_ANALYSIS = "error analysis"  # compares the network with a real function
+
+
 @dataclass(frozen=True)
 class Check:
     """One check that did not fail, and how much of the input space it covered."""
@@ -20,6 +29,7 @@ class Check:
     name: str
     coverage: Coverage
     detail: str
+    method: Method = field(default=Method.SIMULATION, repr=False)
 
 
 def check_of(bound: ErrorBound) -> Check:
@@ -27,12 +37,15 @@ def check_of(bound: ErrorBound) -> Check:
     first, last = bound.domain
     claim = f"{bound.label}within {bound.bound_text} of f (tolerance {bound.tolerance:.4g})"
     claim += f" for {first:.12g} <= x <= {last:.12g}"
+    coverage: Coverage
     if bound.method == "interval arithmetic":
-        return Check(ERROR_BOUND, "proved", f"{claim}, by interval arithmetic")
-    if bound.method == "exhaustive":
-        return Check(ERROR_BOUND, "exhaustive", f"{claim}, on all {bound.inputs:,} inputs")
-    reason = "interval arithmetic cannot follow f"
-    return Check(ERROR_BOUND, "sampled", f"{claim}, on {bound.inputs:,} inputs; {reason}")
+        coverage, how = "proved", "by interval arithmetic"
+    elif bound.method == "exhaustive":
+        coverage, how = "exhaustive", f"on all {bound.inputs:,} inputs"
+    else:
+        coverage = "sampled"
+        how = f"on {bound.inputs:,} inputs; interval arithmetic cannot follow f"
+    return Check(ERROR_BOUND, coverage, f"{claim}, {how}", Method.ERROR_ANALYSIS)
 
 
 @dataclass(frozen=True)
@@ -61,7 +74,7 @@ class Verification:
 
     @property
     def _is_circuit_proved(self) -> bool:
-        proofs = [check.coverage for check in self.checks if check.name.startswith("proof")]
+        proofs = [check.coverage for check in self.checks if check.method is Method.PROOF]
         return set(proofs) == {"proved"}
 
     @property

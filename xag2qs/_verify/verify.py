@@ -17,7 +17,7 @@ from xag2qs._replay.contract import Contract, contracts_of_operation, contracts_
 from xag2qs._replay.promises import assumptions_of
 from xag2qs._replay.watch import Watch
 from xag2qs._text import counted
-from xag2qs._verify.report import Check, Coverage, Verification, check_of
+from xag2qs._verify.report import Check, Coverage, Method, Verification, check_of
 
 _MOST_STEPS_THROUGH_CALLS: Final = 20_000_000
 
@@ -56,11 +56,12 @@ def verify(
         blocks = [each for operation in operations for each in contracts_of_operation(operation)]
         as_read = [replace(form, net=source) for form in forms]
         checks = _on_all("replay", lambda each: _replay(each, rng, watch), blocks, as_read, watch)
-        checks += _on_all("proof", Prover(watch).prove, blocks, forms, watch)
+        proofs = _on_all("proof", Prover(watch).prove, blocks, forms, watch)
         if network is not source:
-            checks += _in_time(
+            proofs += _in_time(
                 OPTIMIZATION, lambda: [prove_optimization(source, network, watch, seed)], watch
             )
+        checks += [replace(proof, method=Method.PROOF) for proof in proofs]
         if has_kickmix():
             checks += _in_time(KICKMIX, lambda: [check_in_kickmix(as_read[0], rng)], watch)
         checks += _in_time(SIMULATOR, lambda: simulate_oracle(oracle, seed, watch), watch)

@@ -84,6 +84,12 @@ class LocalAlgebra(Algebra):
                 self._add_atom(fingerprint, None)
         return [self.atoms.parity(index) for index in self._variables[label][:count]]
 
+    def value_of(self, label: bytes, assignment: int) -> int:
+        """Those variables as a number, out of a value for the inputs of `atoms.network`."""
+        places = self._variables.get(label, range(0))
+        earlier = sum(not atom.operands for atom in self.atoms[: places.start])
+        return (assignment >> earlier) % (1 << len(places))
+
     def product(self, a: int, b: int) -> int:
         linear, key, a, b = split_product(a, b)
         if key in self._indices:

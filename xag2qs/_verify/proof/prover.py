@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from enum import IntEnum
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, NoReturn
 
 from xag2qs._circuit.calls import inlined
 from xag2qs._errors import VerificationError
@@ -18,6 +18,7 @@ from xag2qs._logic.ports import with_same_inputs
 from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._prove.check import Equivalence, check_equivalence
 from xag2qs._replay.algebra import Algebra, UnsettledError
+from xag2qs._replay.concrete import fault_on
 from xag2qs._replay.contract import Contract
 from xag2qs._replay.functions import Callees, Fixed, Functions
 from xag2qs._replay.promises import add_promises_kept, promises_of
@@ -201,19 +202,21 @@ class Prover:
             raise _UndecidedError(UNDECIDED)
         if answer.counterexample is None:
             return
-        if any(circuit.calls for circuit in contract.circuits):
-            # The solver was free to choose their results or garbage.
-            raise _OpenError("its calls do not match the network's, and are too many to write out")
-        width = contract.signature.x_width
-        value = answer.counterexample % (1 << width)
+        x = algebra.value_of(b"x", answer.counterexample)
         for _, start, bits, limit in promises:
-            field = (value >> start) % (1 << bits)
-            value ^= field << start if field >= limit else 0
+            field = (x >> start) % (1 << bits)
+            x ^= field << start if field >= limit else 0
         for wire, bit in case.fixed:
-            value = value & ~(1 << wire) | bit << wire
-        value |= case.control << width if contract.functors.controlled else 0
-        cause = list(algebra.open_claims.values())[answer.output or 0]
-        raise VerificationError(f"proof{contract.suffix}", cause, value)
+            x = x & ~(1 << wire) | bit << wire
+        self._refute(contract, x, algebra.value_of(b"y", answer.counterexample), case.control)
+
+    def _refute(self, contract: Contract, x: int, y: int, control: int) -> NoReturn:
+        """The solver was free to choose what calls give, so only a replay shows a fault."""
+        if not contract.circuit.calls or contract.step_count() <= _MOST_INLINED_STEPS:
+            x |= control << contract.signature.x_width if contract.functors.controlled else 0
+            if cause := fault_on(contract, x, y, self._watch):
+                raise VerificationError(f"proof{contract.suffix}", cause, x)
+        raise _OpenError("its calls do not match the network's, and are too many to write out")
 
 
 def _inlined(contract: Contract) -> Contract:
