@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from xag2qs._circuit.circuit import AndGate, Profile
 from xag2qs._circuit.cost import Cost
+from xag2qs._circuit.placing import with_outputs_placed
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import MEANINGS, Kind, Role, Signature
 from xag2qs._errors import UsageError
@@ -18,6 +19,7 @@ from xag2qs._export.qsharp.names import is_valid_operation_name, operation_name
 from xag2qs._files import output_suffix, write_file, write_folder
 from xag2qs._logic.blocks import flattened
 from xag2qs._logic.ports import cleaned
+from xag2qs._logic.promises import with_inherited_promises
 from xag2qs._logic.xag import AND, Xag
 from xag2qs._memory import collector_paused
 from xag2qs._optimize.optimize import optimize as optimize_network
@@ -261,6 +263,8 @@ def compile(
     )
     net = traced(net)
     check_fit(net, options)
+    net, placed_inverse = with_outputs_placed(net, kind, options.update, options.inverse)
+    options = replace(options, inverse=placed_inverse)
     if name is None:
         name = operation_name(net.name)
     elif not isinstance(name, str) or not is_valid_operation_name(name):
@@ -290,7 +294,7 @@ def compile(
 def traced(given: Xag | Callable[..., object]) -> Xag:
     """The network of a function. The tracer is loaded only if one is given."""
     if not callable(given):
-        return given
+        return with_inherited_promises(given)
     from xag2qs._python.trace import from_function
 
     return from_function(given)

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import copy as shallow_copy
+from dataclasses import replace
+from itertools import count, islice
 
+from xag2qs._logic.promises import notes_with_promises
 from xag2qs._logic.xag import Notes, Port, Xag
 
 
@@ -42,13 +45,25 @@ def with_outputs(net: Xag, literals: Sequence[int]) -> Xag:
     return cleaned(view)
 
 
+def with_inputs_as(net: Xag, ports: Sequence[Port], order: Sequence[int]) -> Xag:
+    """A copy with input ports like `ports`, whose input bit i is the bit `order[i]` of `net`."""
+    copy = Xag(net.name)
+    copy.notes = replace(net.notes, promises=(), assumptions=(), inverse=None, recipe=None)
+    bits = [bit for port in ports for bit in copy.add_input(port.name, port.width)]
+    fed = [bit for _, bit in sorted(zip(order, bits, strict=True))]
+    add_same_outputs(copy, net, copy.add_network(net, fed))
+    copy.notes = notes_with_promises(copy, [(net, fed)])
+    return copy
+
+
 def with_reversed_ports(net: Xag) -> Xag:
-    """A copy in which the bits of each port come in the opposite order."""
-    copy = with_same_inputs(net)
-    inputs = [literal for port in copy.input_ports for literal in reversed(port.literals)]
-    outputs = iter(copy.add_network(net, inputs))
-    for port in net.output_ports:
-        copy.add_output(port.name, [next(outputs) for _ in port.literals][::-1])
+    """A copy in which the bits of each port come in the opposite order, as plain words."""
+    places = count()
+    order = [bit for port in net.input_ports for bit in [*islice(places, port.width)][::-1]]
+    copy = with_inputs_as(net, net.input_ports, order)
+    copy.output_ports = [Port(port.name, port.literals[::-1]) for port in copy.output_ports]
+    inverse = net.notes.inverse and with_reversed_ports(net.notes.inverse)
+    copy.notes = replace(copy.notes, inverse=inverse, real_ports=())
     return copy
 
 

@@ -50,7 +50,7 @@ class Assumption(NamedTuple):
     text: str  # such as "the divisor is not zero"
     file: str | None
     line: int | None
-    holds: Xag  # from all input bits to the one bit that says whether the promise is kept
+    holds: Xag  # from the input bits, but for any added later, to whether the promise is kept
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,9 @@ class Notes:
     recipe: object | None = None  # what a library block computes, for the planners that know it
     real_ports: tuple[RealPort, ...] = ()
     error_bounds: tuple[ErrorBound, ...] = ()  # of its real functions, and those of its blocks
+
+
+NO_NOTES: Final = Notes()
 
 
 class _Live(NamedTuple):
@@ -96,7 +99,7 @@ class Xag:
 
     def __init__(self, name: str = "oracle") -> None:
         self.name = _checked_name(name)
-        self.notes = Notes()
+        self.notes = NO_NOTES
         self.input_ports: list[Port] = []
         self.output_ports: list[Port] = []
         # One entry for each node: its kind, and a gate's operands. An XOR's are never inverted.
@@ -109,6 +112,8 @@ class Xag:
         self.rights: Sequence[int] = self._rights
         self.calls: dict[int, Call] = {}  # by the node of the first result
         self._made_calls: dict[tuple[Xag, tuple[int, ...]], Call] = {}
+        # Until there are notes: the networks with promises that it uses, and what it feeds them.
+        self._promising_parts: list[tuple[Xag, tuple[int, ...]]] = []
         self._ands: dict[int, int] = {}
         self._xors: dict[int, int] = {}
 
@@ -186,9 +191,10 @@ class Xag:
         """Call `block` on `inputs`, and return the literals of its outputs.
 
         The block stays one unit, which is optimised, proved and emitted once. It must not change
-        afterwards.
+        afterwards. What it promises of its inputs becomes a promise of this network.
         """
         self._check_inputs(block, inputs)
+        self._note_use(block, inputs)
         if block is self:
             raise UsageError(f"{self.name} cannot call itself")
         arguments = tuple(inputs)
@@ -217,8 +223,11 @@ class Xag:
         """Copy `other` in, feeding it `inputs`, and return the literals of its outputs.
 
         Its calls stay calls, unless `flatten` dissolves them. `blocks` maps them to other blocks.
+        What it promises of its inputs becomes a promise of this network.
         """
         self._check_inputs(other, inputs)
+        self._note_use(other, inputs)
+        parts = len(self._promising_parts)
         if self._take_gates_over(other, inputs):
             return other.output_literals
         copies = [FALSE] * len(other.kinds)
@@ -239,6 +248,7 @@ class Xag:
             a, b = lefts[node], rights[node]
             add = self.add_and if kinds[node] == AND else self.add_xor
             copies[node] = add(copies[a >> 1] ^ a & 1, copies[b >> 1] ^ b & 1)
+        del self._promising_parts[parts:]  # `other` answers for its own calls.
         return [copies[literal >> 1] ^ literal & 1 for literal in other.output_literals]
 
     @property
@@ -378,6 +388,13 @@ class Xag:
             raise UsageError(f"expected a network, not {type(other).__name__}")
         if len(inputs) != other.input_count:
             raise UsageError(f"{other.name} has {other.input_count} inputs, not {len(inputs)}")
+
+    def _note_use(self, other: Xag, inputs: Sequence[int]) -> None:
+        notes = other.notes
+        if self.notes is NO_NOTES and (
+            notes.promises or notes.assumptions or other._promising_parts
+        ):
+            self._promising_parts.append((other, tuple(inputs)))
 
     def _take_gates_over(self, other: Xag, inputs: Sequence[int]) -> bool:
         """Copy all gates at once, if they are all live and would keep their numbers."""

@@ -4,30 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from xag2qs._logic.xag import Promise, Xag
-
-
-def promises_of(net: Xag) -> list[Promise]:
-    """Those that some input could break."""
-    return [promise for promise in net.notes.promises if promise.limit < 1 << promise.width]
-
-
-def assumptions_of(net: Xag) -> tuple[str, ...]:
-    """The promises in words. Items of one port that have the same limit are named once."""
-    return tuple(dict.fromkeys(f"{each.port} < {each.limit}" for each in promises_of(net)))
-
-
-def add_promises_kept(net: Xag, x: Sequence[int], promises: Sequence[Promise]) -> int:
-    """The literal that says whether the signals `x` keep the promises."""
-    from xag2qs._arithmetic.words import all_of, constant, less_than
-
-    return all_of(
-        net,
-        [
-            less_than(net, x[start : start + width], constant(limit, width))
-            for _, start, width, limit in promises
-        ],
-    )
+from xag2qs._logic.promises import add_promises_kept as add_promises_kept
+from xag2qs._logic.promises import promises_of as promises_of
+from xag2qs._logic.xag import Promise
 
 
 def keep_promises(words: list[int], promises: Sequence[Promise], ones: int) -> list[int]:

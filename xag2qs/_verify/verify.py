@@ -8,13 +8,13 @@ from random import Random
 from typing import Final, get_args
 
 from xag2qs._circuit.calls import operations_of
+from xag2qs._logic.promises import assumptions_of
 from xag2qs._memory import collector_paused
 from xag2qs._options import check_search
 from xag2qs._oracle import Oracle, check_oracle
 from xag2qs._replay.cases import THOROUGH, Cases
 from xag2qs._replay.concrete import replay_on_cases
 from xag2qs._replay.contract import Contract, contracts_of_operation, contracts_of_program
-from xag2qs._replay.promises import assumptions_of
 from xag2qs._replay.watch import Watch
 from xag2qs._text import counted
 from xag2qs._verify.report import Check, Coverage, Method, Verification, check_of

@@ -15,13 +15,19 @@ from typing import Final, NamedTuple, NoReturn
 from xag2qs._circuit.calls import inlined
 from xag2qs._errors import VerificationError
 from xag2qs._logic.ports import with_same_inputs
+from xag2qs._logic.promises import (
+    all_promises_of,
+    as_promised,
+    broken_promise,
+    promises_of,
+    where_promised,
+)
 from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._prove.check import Equivalence, check_equivalence
 from xag2qs._replay.algebra import Algebra, UnsettledError
 from xag2qs._replay.concrete import fault_on
 from xag2qs._replay.contract import Contract
 from xag2qs._replay.functions import Callees, Fixed, Functions
-from xag2qs._replay.promises import add_promises_kept, promises_of
 from xag2qs._replay.symbolic import replay_on_symbols
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.proof.local import MOST_ATOMS, LocalAlgebra, TooManyAtomsError
@@ -31,6 +37,7 @@ from xag2qs._verify.report import Check
 
 UNDECIDED: Final = "undecided when the time ran out"
 
+_UNKEPT: Final = "it is not shown that the calls keep their blocks' promises"
 _SAT_SECONDS: Final = 40.0
 _SAT_SECONDS_PER_NODE: Final = 20e-6
 _MOST_INLINED_STEPS: Final = 5_000_000
@@ -88,8 +95,10 @@ class Prover:
         self._watch = watch
         self._functions: Functions | None = None
         self._last_forward: Contract | None = None
-        # The blocks whose proofs rest on their promises. A caller might break those.
+        # The blocks whose proofs rest on the limits of their ports, and those that rest on other
+        # promises too. A caller might break either.
         self._conditional: set[Xag] = set()
+        self._assuming: set[Xag] = set()
         self._ranges = Ranges(watch)
         self._too_hard: set[Xag] = set()  # SAT gave up on one form, so it would on the others
 
@@ -116,6 +125,8 @@ class Prover:
             return self._settle(contracts, case, callees)
         is_small = contracts[-1].step_count() <= _MOST_INLINED_STEPS
         try:
+            if self._assuming & callees.in_place.keys():
+                raise _OpenError(_UNKEPT)
             if conditional := self._conditional & callees.in_place.keys():
                 self._conditional.add(net)
                 return self._settle_under_promises(contracts, case, callees, conditional)
@@ -136,7 +147,7 @@ class Prover:
             means = self._settle(contracts, case, callees)
             if self._functions and self._ranges.are_kept(self._functions, blocks):
                 return means
-        raise _OpenError("it is not shown that the calls keep their blocks' promises")
+        raise _OpenError(_UNKEPT)
 
     def _settle(self, contracts: Sequence[Contract], case: _Case, callees: Callees) -> _Means:
         """Prove the last contract, and return the dearest means that was needed."""
@@ -187,28 +198,29 @@ class Prover:
         claims = algebra.atoms.network(list(algebra.open_claims))
         if claims is None:
             raise _UndecidedError("claims are left that are too large for SAT")
-        promised, zeros = with_same_inputs(claims), with_same_inputs(claims)
-        # Values out of range become zero, so that signals agree on all inputs, as sweeping needs.
-        x, promises = promised.input_literals, promises_of(contract.net)
-        for promise in promises:
-            kept = add_promises_kept(promised, x, [promise])
-            for bit in range(promise.start, promise.start + promise.width):
-                x[bit] = promised.add_and(kept, x[bit])
-        promised.add_output("y", promised.add_network(claims, x))
+        net, value = contract.net, None
+        for promises in promises_of(net), all_promises_of(net):
+            found = self._violation(net, where_promised(claims, promises))
+            if found is None:
+                if value is not None:
+                    self._assuming.add(net)
+                return
+            value = as_promised(algebra.value_of(b"x", found), promises)
+            for wire, bit in case.fixed:
+                value = value & ~(1 << wire) | bit << wire
+            if not broken_promise(net, value):
+                self._refute(contract, value, algebra.value_of(b"y", found), case.control)
+        raise _OpenError("the only fault that was found is on an input that breaks a promise")
+
+    def _violation(self, net: Xag, claims: Xag) -> int | None:
+        """An input on which an output of `claims` is not zero, if there is one."""
+        zeros = with_same_inputs(claims)
         zeros.add_output("y", [FALSE] * claims.output_count)
-        answer = compare_networks(promised, zeros, self._watch)
+        answer = compare_networks(claims, zeros, self._watch)
         if answer.status == "undecided":
-            self._too_hard.add(contract.net)
+            self._too_hard.add(net)
             raise _UndecidedError(UNDECIDED)
-        if answer.counterexample is None:
-            return
-        x = algebra.value_of(b"x", answer.counterexample)
-        for _, start, bits, limit in promises:
-            field = (x >> start) % (1 << bits)
-            x ^= field << start if field >= limit else 0
-        for wire, bit in case.fixed:
-            x = x & ~(1 << wire) | bit << wire
-        self._refute(contract, x, algebra.value_of(b"y", answer.counterexample), case.control)
+        return answer.counterexample
 
     def _refute(self, contract: Contract, x: int, y: int, control: int) -> NoReturn:
         """The solver was free to choose what calls give, so only a replay shows a fault."""

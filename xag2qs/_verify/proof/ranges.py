@@ -7,11 +7,11 @@ from functools import cache
 from typing import Final
 
 from xag2qs._logic.ports import with_same_inputs
+from xag2qs._logic.promises import add_promises_kept, promises_of
 from xag2qs._logic.xag import FALSE, Promise, Xag
 from xag2qs._prove.check import check_equivalence
 from xag2qs._replay.algebra import FINGERPRINT
 from xag2qs._replay.functions import Functions
-from xag2qs._replay.promises import add_promises_kept, promises_of
 from xag2qs._replay.watch import Watch
 
 _SECONDS: Final = 10.0
