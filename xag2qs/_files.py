@@ -11,14 +11,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from xag2qs._errors import OutputError, UsageError
+from xag2qs._switch import SCRATCH, content, settle, switch, write_synced
 
 MANIFEST = ".xag2qs.json"
 # A manifest that states no version has version 1.
 MANIFEST_VERSION = 1
 
-_SCRATCH_PREFIX = ".xag2qs-scratch-"
-# File managers drop these into any folder that a user looks at.
-_LITTER = (".DS_Store", "Thumbs.db")
+# File managers drop this into any folder that a user looks at.
+_LITTER = "Thumbs.db"
 
 
 def output_suffix(path: str | os.PathLike[str]) -> str:
@@ -38,38 +38,82 @@ def write_file(path: str | os.PathLike[str], data: str | bytes) -> None:
             raise OutputError(f"cannot write {path}: it is {what}")
         with _scratch_folder(target.parent) as scratch:
             staged = scratch / "new"
-            _write(staged, data.encode() if isinstance(data, str) else data)
+            write_synced(staged, data.encode() if isinstance(data, str) else data)
             if target.exists():
                 shutil.copymode(target, staged)
             os.replace(staged, target)
 
 
 def write_folder(path: str | os.PathLike[str], files: dict[str, str]) -> None:
-    """Make `path` a folder that holds `files`, whose keys are relative paths with slashes.
+    """Put `files`, whose keys are relative paths with slashes, into the folder `path`.
 
-    A folder that is there is replaced only if nothing is lost by that: each file in it must be as
-    an earlier call wrote it, going by the manifest that the call left.
+    They replace those of an earlier call, which must be unedited, going by the manifest that the
+    call left. All other files stay as they are. Writers of one folder take turns.
     """
     contents = {name: text.encode() for name, text in files.items()}
     digests = {name: _digest(data) for name, data in sorted(contents.items())}
     manifest = {"version": MANIFEST_VERSION, "generated": digests}
     contents[MANIFEST] = json.dumps(manifest, indent=2).encode() + b"\n"
     with _destination(path) as target:
-        exists = target.exists()
-        if exists and not target.is_dir():
+        if _create(target, contents):
+            return
+        if not target.is_dir():
             raise OutputError(f"cannot write the folder {path}: a file has that name")
-        if exists and (objection := _objection_to_replacing(target)):
-            raise OutputError(
-                f"will not overwrite {path}: {objection}; move it away or choose another folder"
-            )
-        with _scratch_folder(target if exists else target.parent) as scratch:
-            staged = scratch / "new"
+        with _locked(_lock_of(target / SCRATCH)):
+            settle(target)
+            try:
+                own = _own_files(target)
+                _check_room(target, contents.keys() - own, own)
+            except _ObjectionError as objection:
+                raise OutputError(f"will not overwrite {path}: {objection}") from None
+            _update(target, own, contents)
+
+
+def _create(target: Path, contents: dict[str, bytes]) -> bool:
+    """Make the folder in one step. False if something has its name."""
+    staged = target.parent / f"{SCRATCH}-{_digest(os.fsencode(target.name))[:12]}"
+    lock = _lock_of(staged)
+    # A lock that is still there tells of a run that was killed, and of what it may have left.
+    if target.exists() and not os.path.lexists(lock):
+        return False
+    with _locked(lock):
+        try:
+            shutil.rmtree(staged, ignore_errors=True)
+            if target.exists():
+                return False
             for name, data in contents.items():
-                _write(staged / name, data)
-            if exists:
-                _exchange_entries(target, staged, scratch)
-            else:
-                os.rename(staged, target)
+                write_synced(staged / name, data)
+            os.rename(staged, target)
+            return True
+        finally:
+            shutil.rmtree(staged, ignore_errors=True)
+
+
+def _update(folder: Path, own: set[str], contents: dict[str, bytes]) -> None:
+    for name in own - contents.keys():
+        # Where case is ignored, `Add.qs` and `ADD.qs` cannot stand side by side for the switch.
+        if any(_is_respelling(folder, other, {name}) for other in contents):
+            (folder / name).unlink()
+    wanted = {name: contents.get(name) for name in sorted(own | contents.keys())}
+    switch(folder, {name: data for name, data in wanted.items() if data != content(folder / name)})
+
+
+def _lock_of(scratch: Path) -> Path:
+    return scratch.with_name(f"{scratch.name}.lock")
+
+
+@contextmanager
+def _locked(lock: Path) -> Iterator[None]:
+    """The system frees the lock of a process that dies."""
+    from filelock import FileLock
+
+    with FileLock(lock):
+        try:
+            yield
+        finally:
+            # While it is held: a waiter that gets a removed file starts again, on a new one.
+            with suppress(OSError):
+                lock.unlink()
 
 
 def _names_folder(path: str | os.PathLike[str]) -> bool:
@@ -103,7 +147,7 @@ def _destination(path: str | os.PathLike[str]) -> Iterator[Path]:
 @contextmanager
 def _scratch_folder(parent: Path) -> Iterator[Path]:
     """A folder on the file system of `parent`, so that a rename out of it is atomic."""
-    scratch = parent / f"{_SCRATCH_PREFIX}{os.urandom(6).hex()}"
+    scratch = parent / f"{SCRATCH}-{os.urandom(6).hex()}"
     try:
         scratch.mkdir()
         yield scratch
@@ -111,62 +155,65 @@ def _scratch_folder(parent: Path) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _write(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("wb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())  # Some file systems report a full disk only here.
+class _ObjectionError(Exception):
+    """Why a folder must stay as it is, and the way out."""
+
+    def __init__(self, cause: str, what: str = "it") -> None:
+        super().__init__(f"{cause}; move {what} away or choose another folder")
 
 
-def _exchange_entries(target: Path, staged: Path, scratch: Path) -> None:
-    """Swap the contents of `target` for those of `staged`.
-
-    The folder itself stays, since it may be a shell's working directory or a mount point.
-    """
-    old = scratch / "old"
-    old.mkdir()
-    moves = [(entry, old / entry.name) for entry in target.iterdir() if entry != scratch]
-    moves += [(entry, target / entry.name) for entry in staged.iterdir()]
-    try:
-        for source, destination in moves:
-            os.rename(source, destination)
-    except BaseException:
-        for source, destination in reversed(moves):
-            if not os.path.lexists(source):
-                os.rename(destination, source)
-        raise
-
-
-def _objection_to_replacing(folder: Path) -> str | None:
+def _own_files(folder: Path) -> set[str]:
+    """The names that an earlier call wrote, none of which may have been edited."""
+    if not os.path.lexists(folder / MANIFEST):
+        # Such a folder is more likely a slip than a place for a project, unless it looks empty.
+        for name in sorted(os.listdir(folder)):
+            if not name.startswith(".") and name != _LITTER:
+                raise _ObjectionError(f"it is no project of xag2qs, and holds {name}")
+        return set()
     manifest = _read_manifest(folder)
-    version = manifest.get("version", 1)
-    if type(version) is not int or version < 1:
-        return f"its {MANIFEST} was edited since xag2qs wrote it"
-    if version > MANIFEST_VERSION:
-        return (
+    version, digests = manifest.get("version", 1), manifest.get("generated")
+    if type(version) is int and version > MANIFEST_VERSION:
+        raise _ObjectionError(
             f"a newer xag2qs wrote it (its {MANIFEST} has version {version}, and this release "
             f"reads up to version {MANIFEST_VERSION})"
         )
-    digests = generated if isinstance(generated := manifest.get("generated"), dict) else {}
-    own_folders = {parent.as_posix() for name in digests for parent in Path(name).parents}
-    pending = [folder]
-    while pending:
-        for entry in sorted(pending.pop().iterdir()):
-            name = entry.relative_to(folder).as_posix()
-            plain = not entry.is_symlink()
-            if plain and name in own_folders and entry.is_dir():
-                pending.append(entry)
-            elif plain and name in digests and entry.is_file():
-                if _digest(entry.read_bytes()) != digests[name]:
-                    return f"its file {name} was edited since xag2qs wrote it"
-            elif not (
-                (digests and name == MANIFEST)
-                or name.startswith(_SCRATCH_PREFIX)  # Left by a run that was killed.
-                or entry.name in _LITTER
-            ):
-                return f"it holds {name}, which xag2qs did not write"
-    return None
+    if (
+        type(version) is not int
+        or version < 1
+        or not isinstance(digests, dict)
+        or any(Path(name).anchor or ".." in Path(name).parts for name in digests)
+    ):
+        raise _ObjectionError(f"its {MANIFEST} was edited since xag2qs wrote it", "the folder")
+    for name, digest in digests.items():
+        _check_parents(folder, name)
+        file = folder / name
+        if file.is_symlink() or (
+            file.exists() and not (file.is_file() and _digest(file.read_bytes()) == digest)
+        ):
+            raise _ObjectionError(f"its file {name} was edited since xag2qs wrote it", "that file")
+    return {MANIFEST, *digests}
+
+
+def _check_room(folder: Path, names: set[str], own: set[str]) -> None:
+    for name in sorted(names):
+        _check_parents(folder, name)
+        if os.path.lexists(folder / name) and not _is_respelling(folder, name, own):
+            raise _ObjectionError(f"it holds {name}, which xag2qs did not write", "that file")
+
+
+def _check_parents(folder: Path, name: str) -> None:
+    for parent in Path(name).parents[:-1]:
+        path = folder / parent
+        if path.is_symlink() or (path.exists() and not path.is_dir()):
+            raise _ObjectionError(f"its {parent.as_posix()} is not a plain folder", "that")
+
+
+def _is_respelling(folder: Path, name: str, others: set[str]) -> bool:
+    """Whether the file system takes `name` for one of `others`, which differs only in case."""
+    twins = [other for other in others if other.lower() == name.lower()]
+    with suppress(FileNotFoundError):
+        return any((folder / name).samefile(folder / twin) for twin in twins)
+    return False
 
 
 def _read_manifest(folder: Path) -> dict[str, object]:

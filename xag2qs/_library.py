@@ -16,8 +16,8 @@ def write_library(oracles: Iterable[Oracle], path: str | os.PathLike[str]) -> No
 
     The oracles may differ in kind and in every other option.
 
-    Raises `UsageError` if two have the same name, and `OutputError` if the folder cannot be written
-    or holds other files.
+    Raises `UsageError` if two have the same name. Raises `OutputError` if the folder cannot be
+    written, is not a generated project, or has a generated file that was edited. Other files stay.
     """
     from xag2qs._export.qsharp.project import project_files
 

@@ -47,7 +47,7 @@ def test_an_unedited_project_is_replaced(project, tmp_path):
 
 
 @pytest.mark.parametrize("project", PROJECTS, ids=short)
-@pytest.mark.parametrize("edited", ["src/Oracles/Add2.qs", "README.md", "src/Mine.qs"])
+@pytest.mark.parametrize("edited", ["src/Oracles/Add2.qs", "README.md", "qsharp.json"])
 def test_an_edited_project_is_kept(project, edited, tmp_path, capsys):
     copy = shutil.copytree(project, tmp_path / "Project")
     with (copy / edited).open("a") as file:
@@ -56,6 +56,14 @@ def test_an_edited_project_is_kept(project, edited, tmp_path, capsys):
     assert main(["compile", str(project.parent / "add2.out.v"), "-o", str(copy)]) == 2
     assert edited in capsys.readouterr().err
     assert contents(copy) == before
+
+
+@pytest.mark.parametrize("project", PROJECTS, ids=short)
+def test_files_that_were_added_to_a_project_stay(project, tmp_path):
+    copy = shutil.copytree(project, tmp_path / "Project")
+    (copy / "src/Mine.qs").write_text("// Mine.\n")
+    assert main(["compile", str(project.parent / "add2.out.v"), "-o", str(copy)]) == 0
+    assert (copy / "src/Mine.qs").read_text() == "// Mine.\n"
 
 
 @pytest.mark.parametrize("project", PROJECTS, ids=short)

@@ -28,6 +28,7 @@ ARGUMENTS = {
     "explore": "--jobs 1",
     "info": "",
     "optimize": "-o {folder}/add2.v",
+    "search": "--fix a=1 --target s=2 --run -o {folder}/Search",
     "verify": "",
 }
 
@@ -54,7 +55,8 @@ class Product:
 
     def declares(self, kind, declaration):
         # The line stops at `Adj`, so that an operation may also be `Ctl`.
-        code = xag2qs.compile(xag2qs.read(self.adder), kind=kind).qsharp()
+        update = ["b"] if kind == "inplace" else None
+        code = xag2qs.compile(xag2qs.read(self.adder), kind=kind, update=update).qsharp()
         return f"\noperation {declaration}" in code
 
     def prints(self, command, path):
