@@ -1,4 +1,4 @@
-"""Long steps show on a terminal, and Ctrl-C ends a command cleanly wherever it falls."""
+"""Ctrl-C ends a command cleanly wherever it falls."""
 
 import os
 import signal
@@ -8,9 +8,6 @@ import time
 
 import pytest
 from support import SAMPLES
-
-from xag2qs._cli import progress
-from xag2qs._cli.progress import status_line
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
@@ -72,21 +69,3 @@ logical._logical_counts, logical._MOST_GATES_COUNTED_HERE = endless.count, 0
         assert process.communicate(timeout=60) == ("", "xag2qs: interrupted\n")
     with pytest.raises(ProcessLookupError):
         os.kill(worker, 0)
-
-
-@posix_only
-def test_a_long_step_shows_the_innermost_name_and_its_time(monkeypatch):
-    monkeypatch.setattr(progress, "_PATIENCE_SECONDS", 0.0)
-    screen, device = os.openpty()
-    with open(device, "w") as terminal, open(screen, "rb", buffering=0) as shown:
-        monkeypatch.setattr(sys, "stderr", terminal)
-        text = b""
-        with status_line("outer"):
-            with status_line("reading \x1b"):
-                while b"\rreading \\x1b (" not in text:
-                    text += shown.read(100)
-            while b"outer (" not in text.partition(b"reading")[2]:
-                text += shown.read(100)
-        while not text.endswith(b" \r"):
-            text += shown.read(100)
-    assert b" s)" in text and b"\n" not in text

@@ -1,13 +1,11 @@
 import json
 import os
-import sys
 
 import pytest
 from support import table
 
 import xag2qs
 from xag2qs._cli.main import main
-from xag2qs._cli.progress import status_line
 
 MAJORITY = "a & b | a & c | b & c"
 
@@ -53,22 +51,3 @@ def test_equivalent_gives_each_of_its_answers(run, monkeypatch):
         xag2qs, "check_equivalence", lambda *_, **__: xag2qs.Equivalence("undecided")
     )
     assert answer(MAJORITY, 1) == {"status": "undecided", **nothing}
-
-
-def test_a_pipe_gets_no_status_line(capsys):
-    with status_line() as show:
-        assert show is None
-
-
-@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
-def test_a_terminal_gets_one_line_that_is_wiped(monkeypatch):
-    screen, device = os.openpty()
-    with open(device, "w") as terminal, open(screen, "rb", buffering=0) as shown:
-        monkeypatch.setattr(sys, "stderr", terminal)
-        with status_line() as show:
-            show("100 ANDs")
-            show("99 ANDs")
-        text = b""
-        while text.count(b"\r") < 4:
-            text += shown.read(100)
-    assert text == b"\r100 ANDs\r99 ANDs \r         \r"

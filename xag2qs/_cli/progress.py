@@ -2,102 +2,89 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Final, TextIO
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Final, NoReturn
 
 from xag2qs._text import printable
 
-# A step that reports nothing itself is shown after so long, and then with the time that it took.
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+# A step that reports nothing itself is shown after so long.
 _PATIENCE_SECONDS: Final = 1.0
 _TICK_SECONDS: Final = 0.25
+_LOCK: Final = threading.RLock()
+_OPEN_LINES: Final[list[_Line]] = []
 
 
 @contextmanager
 def status_line(step: str = "working") -> Iterator[Callable[[str], None] | None]:
     """A `progress` callback that rewrites one line of a terminal, or None in a pipe.
 
-    Until it is called, the line names `step`, if that takes long. Steps may nest, and the
-    innermost is shown. The line is wiped at the end, so that results and errors start on a clean
-    one.
+    Until it is called, the line names `step`, if that takes long. Of nested steps the innermost
+    is shown. The line is wiped at the end, so that results and errors start on a clean one.
     """
-    stream = sys.stderr
-    if stream is None or not stream.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
-    line = _Line(stream, step)
+    line = _Line(step)
     with _LOCK:
-        if _OPEN_LINES:
-            _OPEN_LINES[-1].wipe()
+        _wipe()
         _OPEN_LINES.append(line)
     try:
         threading.Thread(target=line.tick, daemon=True).start()
         yield line.show
     finally:
         with _LOCK:
-            line.closed.set()
+            _wipe()
             _OPEN_LINES.remove(line)
-            line.wipe()
-            if _OPEN_LINES:
-                _OPEN_LINES[-1].start = time.monotonic()
 
 
 def print_aside(*lines: str) -> None:
     """Print to standard error, clear of the status line."""
     with _LOCK:
-        if _OPEN_LINES:
-            _OPEN_LINES[-1].wipe()
+        _wipe()
         print(*map(printable, lines), sep="\n", file=sys.stderr)
 
 
 class _Line:
-    def __init__(self, stream: TextIO, status: str) -> None:
-        self.start = time.monotonic()
-        self.closed = threading.Event()
-        self._stream, self._status = stream, status
-        self._width = 0
+    def __init__(self, status: str) -> None:
+        self.status, self.start = status, time.time()
+        self.bar: tqdm[NoReturn] | None = None
 
-    def show(self, status: str) -> None:
+    def show(self, status: str | None = None) -> None:
         with _LOCK:
-            self._status = status
-            self._draw()
+            self.status = status or self.status
+            if _OPEN_LINES[-1:] == [self]:
+                if self.bar is None:
+                    self.bar = _bar(self.start)
+                self.bar.set_description_str(printable(self.status))
 
     def tick(self) -> None:
-        while not self.closed.wait(_TICK_SECONDS):
-            with _LOCK:
-                if time.monotonic() - self.start >= _PATIENCE_SECONDS:
-                    self._draw()
-
-    def wipe(self) -> None:
-        if self._width:
-            # Two more columns, for the ^C that the terminal may have echoed.
-            self._write(f"\r{' ' * (self._width + 2)}\r")
-            self._width = 0
-
-    def _draw(self) -> None:
-        if _OPEN_LINES[-1:] != [self]:
-            return
-        seconds = time.monotonic() - self.start
-        elapsed = f" ({seconds:.0f} s)" if seconds >= _PATIENCE_SECONDS else ""
-        # A line that wraps cannot be rewritten.
-        room = max(self._columns() - 1 - len(elapsed), 0)
-        text = printable(self._status)[:room] + elapsed
-        self._write(f"\r{text.ljust(self._width)}")
-        self._width = len(text)
-
-    def _columns(self) -> int:
-        with suppress(OSError):
-            return os.get_terminal_size(self._stream.fileno()).columns or 80
-        return 80
-
-    def _write(self, text: str) -> None:
-        with suppress(OSError):  # The terminal may have gone, which must not end the work.
-            print(text, end="", file=self._stream, flush=True)
+        time.sleep(_PATIENCE_SECONDS)
+        while self in _OPEN_LINES:
+            self.show()
+            time.sleep(_TICK_SECONDS)
 
 
-_LOCK: Final = threading.RLock()
-_OPEN_LINES: Final[list[_Line]] = []
+def _bar(start: float) -> tqdm[NoReturn]:
+    from tqdm import tqdm
+
+    tqdm.set_lock(_LOCK)  # Its own would load multiprocessing.
+    bar = tqdm(bar_format="{elapsed} {desc}", leave=False, position=0, nrows=2)
+    if bar.ncols is None or bar.ncols < 1:  # The terminal states no size.
+        bar.ncols = 79
+    bar.start_t = start
+    return bar
+
+
+def _wipe() -> None:
+    for line in _OPEN_LINES:
+        if line.bar is not None:
+            line.bar.set_description_str(f"{line.bar.desc}  ")  # Covers an echoed ^C.
+            line.bar.close()
+            line.bar = None
