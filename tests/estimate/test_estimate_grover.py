@@ -10,7 +10,7 @@ import xag2qs
 from xag2qs import UInt, rotate_left
 from xag2qs._estimate.depth import circuit_size
 from xag2qs._estimate.grover import grover_cost
-from xag2qs._estimate.iterations import grover_iterations
+from xag2qs._estimate.iterations import any_success, fewest_machines, grover_iterations
 from xag2qs._estimate.search import search_network
 from xag2qs._export.qsharp.session import private_context
 from xag2qs._logic.xag import Notes, Promise
@@ -197,6 +197,32 @@ def test_a_limit_on_depth_is_kept_with_few_machines(max_depth):
     assert cost.t_count == cost.machines * cost.iterations * whole.t_count // whole.iterations
     assert cost.depth_times_width == cost.depth * cost.qubits * cost.machines
     assert cost.success_probability > 0.5
+
+
+def test_many_solutions_just_below_the_needed_depth_take_one_machine():
+    search = {"target": 0, "solutions": 2**16, "machine": None}
+    whole = grover_cost(truncation(40, 24), **search)
+    cost = grover_cost(truncation(40, 24), **search, max_depth=whole.depth - 1)
+    assert (cost.machines, cost.iterations) == (1, whole.iterations - 1)
+    assert cost.success_probability > 0.999
+
+
+@pytest.mark.parametrize("solutions", [2, 3, 2**10, 2**20])
+@pytest.mark.parametrize("max_depth", [200, 2000, 2**14])
+def test_many_solutions_take_the_fewest_machines_that_will_do(solutions, max_depth):
+    search = {"target": 0, "machine": None, "max_depth": max_depth}
+    cost = grover_cost(truncation(36, 16), **search, solutions=solutions)
+    miss = math.cos((2 * cost.iterations + 1) * math.asin(math.sqrt(solutions / 2**36))) ** 2
+    assert cost.depth <= max_depth
+    assert cost.success_probability == pytest.approx(1 - miss**cost.machines, rel=1e-5)
+    assert 0.9 <= cost.success_probability <= 1 - 0.0999 * miss
+    assert cost.machines < grover_cost(truncation(36, 16), **search, solutions=1).machines
+
+
+def test_machines_are_counted_beyond_the_range_of_floats():
+    machines = fewest_machines(2**4000, 2**16, 2**40)
+    assert math.log2(machines) == pytest.approx(4000 - 16 - 82 + math.log2(math.log(10)))
+    assert any_success(2**4000, 2**16, 2**40, machines) == pytest.approx(0.9)
 
 
 def test_a_limit_on_depth_that_is_ample_or_hopeless():

@@ -222,3 +222,22 @@ def test_a_front_in_a_notebook_keeps_names_as_text(front):
     assert html.count("<tr>") == len(front.points) + 1
     for text in (html, svg):
         assert "&lt;script&gt;" in text and "<script" not in text
+
+
+@pytest.mark.parametrize(
+    ("architecture", "code"),
+    [
+        ("gate_based", None),
+        ("majorana", None),
+        ("neutral_atom", "surface"),
+        ("neutral_atom", "surface_low_move"),
+    ],
+)
+def test_every_parameter_of_a_machine_takes_effect(architecture, code):
+    machine = Machine(architecture=architecture, code=code, error_rate=1e-4, error_budget=1e-6)
+    changes = [{"error_rate": 1e-5}, {"error_budget": 0.1}, {"measurement_time_ns": 10}]
+    changes += [{"gate_time_ns": 10}] if architecture != "majorana" else []
+    counts = Counts(100, 0, 0, 10_000)
+    before = runner.estimate_physical(counts, machine).volume
+    for change in changes:
+        assert runner.estimate_physical(counts, replace(machine, **change)).volume < before, change

@@ -10,6 +10,8 @@ from xag2qs._circuit.calls import step_count
 from xag2qs._errors import LimitError
 from xag2qs._estimate.depth import Size, iteration_size
 from xag2qs._estimate.iterations import (
+    any_success,
+    fewest_machines,
     grover_iterations,
     key_probability,
     searchable_size,
@@ -33,11 +35,12 @@ _OUTER_LAYERS: Final = 2
 
 
 class _Share(NamedTuple):
-    """Each of the `machines` searches `size` inputs, and expects `solutions` among them."""
+    """Each of the `machines` runs `iterations` on `size` inputs, `solutions` of which match."""
 
     machines: int
     size: int
     solutions: int
+    iterations: int
 
 
 class _Odds(NamedTuple):
@@ -73,10 +76,10 @@ def grover_cost(
     steps = compile_steps(search, solutions, options)
     bits = search.network.input_count
     iteration = _iteration(steps, needed=max_depth is not None)
-    share = _Share(1, 1 << bits, solutions or 1)
+    share = _Share(1, 1 << bits, solutions or 1, grover_iterations(1 << bits, solutions or 1))
     if iteration and max_depth:
         share = _within_depth(share, iteration.depth, max_depth)
-    iterations = grover_iterations(share.size, share.solutions)
+    iterations = share.iterations
     each = {key: iterations * sum(getattr(step.cost, key) for step in steps) for key in TOTALS}
     each["measurements"] += bits
     qubits = max(step.cost.qubits for step in steps) if iterations else bits
@@ -98,7 +101,7 @@ def grover_cost(
         machines=share.machines,
         gates=iteration and share.machines * (iterations * iteration.gates + _OUTER_LAYERS * bits),
         depth=iteration and iterations * iteration.depth + _OUTER_LAYERS,
-        **_odds(search, share, iterations, stated=solutions is not None)._asdict(),
+        **_odds(search, share, stated=solutions is not None)._asdict(),
     )
 
 
@@ -110,27 +113,34 @@ def _iteration(steps: Steps, needed: bool) -> Size | None:
 
 
 def _within_depth(whole: _Share, iteration_depth: int, max_depth: int) -> _Share:
-    """Divide the inputs among machines: the inner parallelisation of Jaques et al. (2020).
+    """Spread a search over machines. Either way, k times fewer iterations take about k² of them.
 
-    A share that holds several solutions takes as many iterations as the whole search. So the
-    inputs are divided until a share holds at most one.
+    For one solution the inputs are divided: the inner parallelisation of Jaques et al. (2020).
+    Several solutions may fall into the shares in any way, and a share that is as dense in them as
+    the whole takes as many iterations. So then each machine searches all inputs, and stops early:
+    their outer parallelisation.
     """
-    needed = grover_iterations(whole.size, whole.solutions)
     allowed = (max_depth - _OUTER_LAYERS) // iteration_depth
-    if allowed >= needed:
+    if allowed >= whole.iterations:
         return whole
     if allowed < 1:
         raise LimitError(
             f"a search of one iteration has depth {iteration_depth + _OUTER_LAYERS:,}, which is "
             f"above the limit of {max_depth:,}; raise the limit, or try the strategy 'shallow'"
         )
+    if whole.solutions > 1:
+        machines = fewest_machines(whole.size, whole.solutions, allowed)
+        return whole._replace(machines=machines, iterations=allowed)
     machines = -(-whole.size // searchable_size(allowed))
-    return _Share(machines, -(-whole.size // machines), 1)
+    size = -(-whole.size // machines)
+    return _Share(machines, size, 1, grover_iterations(size, 1))
 
 
-def _odds(search: Search, share: _Share, iterations: int, stated: bool) -> _Odds:
+def _odds(search: Search, share: _Share, stated: bool) -> _Odds:
     """Only the matches in the share of the solution compete with it."""
-    bits = search.network.input_count
+    bits, iterations = search.network.input_count, share.iterations
+    if share.solutions > 1 and share.machines > 1:
+        return _Odds(any_success(share.size, share.solutions, iterations, share.machines))
     if not stated and bits <= _MOST_COUNTED_BITS:
         matches = matching_inputs(search.network).bit_count()
         if matches <= 1 or share.machines == 1:

@@ -9,6 +9,8 @@ from typing import Final
 _ABOVE_PI_SQUARED: Final = Fraction(9_869_605, 10**6)
 # With more matches by chance, the state has turned so often that its angle is as good as random.
 _MOST_SUMMED_MATCHES: Final = 500
+# The accepted chance that all machines miss, where each stops early.
+_MOST_MISSES: Final = 0.1
 
 
 def grover_iterations(size: int, solutions: int) -> int:
@@ -33,6 +35,25 @@ def success_probability(size: int, solutions: int, iterations: int) -> float:
     if solutions << 60 < size:  # Then θ is sin θ, which alone may be too small for a float.
         return math.sin(math.sqrt(turns**2 * solutions / size)) ** 2
     return math.sin(turns * math.asin(math.sqrt(solutions / size))) ** 2
+
+
+def fewest_machines(size: int, solutions: int, iterations: int) -> int:
+    """How many independent searches find a solution at least nine times in ten."""
+    return math.ceil(Fraction(-math.log(_MOST_MISSES)) / _hazard(size, solutions, iterations))
+
+
+def any_success(size: int, solutions: int, iterations: int, machines: int) -> float:
+    """The chance that at least one of so many independent searches measures a solution."""
+    return -math.expm1(-float(machines * _hazard(size, solutions, iterations)))
+
+
+def _hazard(size: int, solutions: int, iterations: int) -> Fraction:
+    """-ln of the chance that one search misses. It adds up over independent searches."""
+    small_angle = Fraction((2 * iterations + 1) ** 2 * solutions, size)
+    if small_angle < 2**-60:  # Then that is the answer, and it may be too small for a float.
+        return small_angle
+    chance = min(success_probability(size, solutions, iterations), math.nextafter(1, 0))
+    return Fraction(-math.log1p(-chance))
 
 
 def key_probability(size: int, iterations: int, log2_chance_matches: float) -> float:

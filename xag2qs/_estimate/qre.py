@@ -173,8 +173,13 @@ def _hardware(machine: Machine) -> Any:
     if machine.architecture == "majorana":
         return models.Majorana(error_rate=rate, time=measurement)
     if machine.architecture == "neutral_atom":
+        # The codes go by the worst operation, so no other may be worse than the stated rate.
         return models.NeutralAtom(
-            rydberg_error=rate, rydberg_time=gate, measurement_time=measurement
+            rydberg_error=rate,
+            one_qubit_error=min(rate, models.NeutralAtom.one_qubit_error),
+            measurement_error=min(rate, models.NeutralAtom.measurement_error),
+            rydberg_time=gate,
+            measurement_time=measurement,
         )
     return models.GateBased(error_rate=rate, gate_time=gate, measurement_time=measurement)
 
