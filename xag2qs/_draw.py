@@ -34,9 +34,7 @@ def draw(
     if path is not None:
         check_picture_path(path)
     net = subject if isinstance(subject, Xag) else subject.source
-    if error and not net.notes.error_bounds:
-        raise UsageError(f"{net.name} does not call approximate, so it has no error to plot")
-    if net.notes.error_bounds and error is not False:
+    if plots_error(net, error):
         from xag2qs._export.pictures.error_plot import error_svg
 
         svg = error_svg(net.name, net.notes.error_bounds)
@@ -45,6 +43,13 @@ def draw(
     if path is not None:
         write_file(path, svg)
     return svg
+
+
+def plots_error(net: Xag, error: bool | None) -> bool:
+    """Whether the picture is that of the error, given the choice `error`."""
+    if error and not net.notes.error_bounds:
+        raise UsageError(f"{net.name} does not call approximate, so it has no error to plot")
+    return bool(net.notes.error_bounds) and error is not False
 
 
 @notebook_html.register

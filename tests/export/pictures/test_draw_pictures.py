@@ -15,7 +15,7 @@ from xag2qs._circuit.calls import inlined
 from xag2qs._cli.main import main
 from xag2qs._draw import draw
 from xag2qs._export.pictures import circuit as circuit_picture
-from xag2qs._export.pictures import network as network_picture
+from xag2qs._export.pictures import sizes
 from xag2qs._export.pictures.display import oracle_html
 
 HOSTILE = "</text><script>&\"'\x00\x1b\n\ud800\uffff漢"
@@ -145,13 +145,13 @@ def test_what_is_too_large_is_refused_with_the_stated_limits(tmp_path, capsys):
     assert main(["draw", "--help"]) == 0
     manual = " ".join(capsys.readouterr().out.split())
     for subject, limits in [
-        (chain(301), (network_picture.MOST_GATES, network_picture.MOST_PORT_BITS)),
+        (chain(301), (sizes.MOST_NETWORK_GATES, sizes.MOST_PORT_BITS)),
         (
             xag2qs.compile(chain(3000), optimize=0),
-            (circuit_picture.MOST_GATES, circuit_picture.MOST_QUBITS),
+            (sizes.MOST_CIRCUIT_GATES, sizes.MOST_QUBITS),
         ),
     ]:
-        with pytest.raises(xag2qs.UsageError, match="at most {:,} and {}".format(*limits)):
+        with pytest.raises(xag2qs.UsageError, match="at most ({:,}|{})$".format(*limits)):
             draw(subject, path)
         stated = "{:,} gates and {}".format(*limits)
         assert stated in manual and stated in draw.__doc__

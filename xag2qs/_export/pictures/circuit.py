@@ -25,7 +25,7 @@ from xag2qs._circuit.circuit import (
 )
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Register, Role
-from xag2qs._errors import UsageError
+from xag2qs._export.pictures.sizes import check_circuit_size
 from xag2qs._export.pictures.svg import (
     BLUE,
     GREY,
@@ -40,9 +40,6 @@ from xag2qs._export.pictures.svg import (
     shown,
     text_width,
 )
-
-MOST_GATES: Final = 2000
-MOST_QUBITS: Final = 100
 
 _MOST_COLUMNS: Final = 36
 _PITCH: Final = 24  # Between wires.
@@ -77,12 +74,7 @@ class _Gate:
 
 def circuit_svg(program: Program) -> str:
     circuit = program.circuit
-    if len(circuit.steps) > MOST_GATES or circuit.wire_count > MOST_QUBITS:
-        raise UsageError(
-            f"the circuit of {program.name} is too large to draw: it has {len(circuit.steps):,} "
-            f"gates and {circuit.wire_count:,} qubits, and a picture holds at most {MOST_GATES:,} "
-            f"and {MOST_QUBITS}"
-        )
+    check_circuit_size(program.name, circuit)
     ports = circuit.inputs + circuit.outputs
     labels = bit_labels(widths(program.signature.inputs + program.signature.outputs))[:ports]
     labels += [f"ancilla {index}" for index in range(circuit.ancillas)]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import Final
 
-from xag2qs._errors import UsageError
+from xag2qs._export.pictures.sizes import check_network_size
 from xag2qs._export.pictures.svg import (
     BLUE,
     GREY,
@@ -26,9 +26,6 @@ from xag2qs._export.pictures.svg import (
 from xag2qs._logic.blocks import flattened
 from xag2qs._logic.xag import AND, Port, Xag
 
-MOST_GATES: Final = 300
-MOST_PORT_BITS: Final = 128
-
 _MOST_IN_NOTEBOOK: Final = 80  # Gates and port bits together.
 _RADIUS: Final = 10
 _SWEEPS: Final = 12
@@ -41,12 +38,7 @@ _Links = dict[_Place, list[_Place]]
 
 def network_svg(net: Xag) -> str:
     """The network's gates, those of its blocks included."""
-    size, bits = net.and_count + net.xor_count, net.input_count + net.output_count
-    if size > MOST_GATES or bits > MOST_PORT_BITS:
-        raise UsageError(
-            f"the network {shown(net.name)} is too large to draw: it has {size:,} gates and "
-            f"{bits:,} port bits, and a picture holds at most {MOST_GATES} and {MOST_PORT_BITS}"
-        )
+    check_network_size(net)
     canvas = Canvas(shown(net.name), _figures(net))
     flat = flattened(net)
     _paint(canvas, flat, flat.gates())
