@@ -78,8 +78,24 @@ def test_names_stay_text_and_stay_apart():
     (a,), (b,), _ = (net.add_input(name) for name in ('a"#\\é\nX q0', "y", ""))
     net.add_output("y", net.add_and(a, b))
     circuit = kickmix.Circuit(kmx_text(build(net)._program))
-    assert list(circuit.register_data) == ['a"#\\é\\nX q0', "y", "port", "y_1"]
+    assert list(circuit.register_data) == ['a"#\\\\xe9\\nX q0', "y", "port", "y_1"]
     assert circuit.operation_statistics()["X"] == 0
+
+
+@settings(max_examples=30)
+@given(st.lists(st.text() | st.sampled_from(["é", r"\xe9", "y", "y_1"]), min_size=1, unique=True))
+def test_any_names_follow_the_specifications(names):
+    net = xag2qs.Xag(names[0])
+    bits = [net.add_input(name)[0] for name in names]
+    net.add_output("y", net.add_and(bits[0], bits[-1]))
+    oracle = xag2qs.compile(net, optimize=0)
+    text = kmx_text(oracle._program)
+    registers = list(kickmix.Circuit(text).register_data)
+    assert len(registers) == len(names) + 1
+    for name, register in zip(names, registers, strict=False):
+        assert register == name or not (name and name.isascii() and name.isprintable())
+    for code in (text, oracle.qasm(), oracle.qir_text(), oracle.qir_text(library=True)):
+        assert code.isascii() and code.replace("\n", "").isprintable()
 
 
 def test_writing_needs_no_package_and_running_says_what_to_install(monkeypatch):

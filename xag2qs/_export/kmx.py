@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 def kmx_text(program: Program) -> str:
     """The circuit, with a named register for each port. All other qubits are ancillas."""
     lines = [f"# {headline(program)}"]
-    for number, port in enumerate(named_ports(program.signature)):
+    for number, port in enumerate(named_ports(program.signature, encoding="ascii")):
         lines += ["", f'REGISTER r{number} "{port.name.translate(_ESCAPES)}"']
         lines += [f"APPEND_TO_REGISTER q{wire} r{number}" for wire in port.wires]
     return "\n".join([*lines, "", *_instructions(program.circuit), ""])

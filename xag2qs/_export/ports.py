@@ -16,16 +16,21 @@ class NamedPort(NamedTuple):
     wires: range
 
 
-def named_ports(signature: Signature, reserved: Collection[str] = ()) -> list[NamedPort]:
+def named_ports(
+    signature: Signature, reserved: Collection[str] = (), encoding: str = "utf-8"
+) -> list[NamedPort]:
     """The ports that have qubits, in the order of their wires.
 
-    Each keeps the user's name, with a number after it if that is reserved or already used.
+    Each keeps the user's name, with an escape for each character that `encoding` lacks. A number
+    follows if the name is reserved or already used, or if it is made up and another port's own.
     """
+    own = {register.name for register in signature.registers}
     taken, ports, first = set(reserved), [], 0
     for register in signature.registers:
-        name = stem = printable(register.name) or "port"
+        spelled = printable(register.name).encode(encoding, "backslashreplace").decode(encoding)
+        name = stem = spelled or "port"
         numbers = count(1)
-        while name in taken:
+        while name in taken or (name != register.name and name in own):
             name = f"{stem}_{next(numbers)}"
         taken.add(name)
         ports.append(NamedPort(name, register.role, range(first, first + register.width)))

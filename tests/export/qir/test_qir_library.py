@@ -153,11 +153,20 @@ def test_inlining_gives_a_flat_program_that_the_qdk_runs(profile):
     assert run_qir(flat, shots=4, type="cpu") == [[Result.One, Result.Zero, Result.One]] * 4
 
 
-def test_library_declares_its_needs_and_leaves_the_rest_to_the_caller():
-    oracle = build(adder(2), strategy="direct")
-    text = oracle.qir_text(library=True)
+@pytest.mark.parametrize("profile", ["adaptive", "base"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_library_has_the_mandatory_flags_and_declares_its_needs(profile, version):
+    oracle = build(adder(2), strategy="direct", profile=profile)
+    text = oracle.qir_text(version=version, library=True)
     assert sizes(parse(text), "Adder__body") == [4, 3, oracle.cost.ancillas]
-    assert set(flags(text)) == {"qir_major_version", "qir_minor_version", "ir_functions", "arrays"}
+    assert flags(text) == {
+        "qir_major_version": (1, f"i32 {version}"),
+        "qir_minor_version": (7, f"i32 {version - 1}"),
+        "dynamic_qubit_management": (1, "i1 false"),
+        "dynamic_result_management": (1, "i1 false"),
+        "ir_functions": (1, "i1 true"),
+        **({"arrays": (1, "i1 true")} if version == 2 else {}),
+    }
     # The specification forbids the last two in any function but the entry point.
     assert not any(word in text for word in ("entry_point", "__initialize", "record_output"))
 

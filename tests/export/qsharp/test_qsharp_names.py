@@ -135,3 +135,26 @@ def test_an_alias_gives_way_to_a_name_in_use():
     session = load("function Speck3264() : Int { 7 }")
     load_program(program, session)
     assert session.eval("Speck3264()") == 7
+
+
+@pytest.mark.parametrize("name", ["MX", "MZZ"])
+def test_a_name_that_a_later_prelude_took_still_works(tmp_path, name):
+    block = xag2qs.from_expression("a & b")
+    block.name = "MY"
+    net = xag2qs.Xag(name)
+    net.add_output("MZ", net.add_call(block, net.add_input(name) + net.add_input("MXX")))
+    oracle = xag2qs.compile(net, optimize=0)
+    oracle.write(tmp_path / "Library")
+    oracle.write(tmp_path / f"Library/src/{name}.qs")
+    project, session = qdk.Context(project_root=str(tmp_path / "Library")), qdk.Context()
+    for _ in range(2):
+        oracle.load(session)
+    for context, prefix in [
+        (load(oracle.qsharp()), ""),
+        (session, ""),
+        (project, "Main."),
+        (project, f"{name}."),
+    ]:
+        assert acts_as(context, 3, f"{prefix}{name}(q[0..1], [q[2]]);", toffoli_model)
+    with pytest.raises(xag2qs.UsageError, match="already means something else"):
+        oracle.load(load(f"function {name}() : Unit {{}}"))

@@ -51,20 +51,23 @@ def module_text(
         measurements=sum(isinstance(operation, MeasureAndReset) for operation in operations),
         measure_and_reset=MEASURE_AND_RESET,
         read_result=READ_RESULT,
-        flags=_flags(version, library, functions[0].circuit.profile == "adaptive", combines),
+        flags=_flags(version, library, combines),
     )
 
 
-def _flags(version: int, library: bool, adaptive: bool, combines: bool) -> list[str]:
+def _flags(version: int, library: bool, combines: bool) -> list[str]:
     """An optional capability that is not used has no flag, which would only hinder linking."""
-    flags = [f'i32 1, !"qir_major_version", i32 {version}', 'i32 7, !"qir_minor_version", i32 0']
-    # A library allocates nothing, so it leaves these two to its caller and suits either choice.
-    if not library:
-        flags.append('i32 1, !"dynamic_qubit_management", i1 false')
-        flags.append('i32 1, !"dynamic_result_management", i1 false')
-    if library and adaptive:
+    # The flag `arrays` came with QIR 2.1. QIR 1 has none for what a library's parameters need.
+    arrays = library and version == 2
+    flags = [
+        f'i32 1, !"qir_major_version", i32 {version}',
+        f'i32 7, !"qir_minor_version", i32 {int(arrays)}',
+        'i32 1, !"dynamic_qubit_management", i1 false',
+        'i32 1, !"dynamic_result_management", i1 false',
+    ]
+    if library:
         flags.append('i32 1, !"ir_functions", i1 true')
-    if library and adaptive and version == 2:
+    if arrays:
         flags.append('i32 1, !"arrays", i1 true')
     # `xor` is outside the minimal adaptive profile. The QDK asks for it with this same flag.
     if combines:

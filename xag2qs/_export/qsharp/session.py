@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -55,12 +56,12 @@ def load_program(program: Program, context: Context | None = None) -> Callable[.
         # What the user has declared since then is in `code`; an import is not.
         if hasattr(version, short) and not callable(getattr(code, short, None))
     }
-    is_free = all(short in earlier or not _is_declared(evaluate, short) for short in aliases)
+    is_free = all(short in earlier or not _is_taken(evaluate, code, short) for short in aliases)
     with collector_paused():
         # An earlier `<Name>Ports` must not go on calling the earlier version.
         source = oracle_source(program, "auto", always_ports=ports in earlier, with_alias=is_free)
     for short in source.exports:
-        if short not in earlier and _is_declared(evaluate, short):
+        if short not in earlier and _is_taken(evaluate, code, short):
             raise UsageError(
                 f"cannot load {name}: {short} already means something else in this Q# session; "
                 "compile the oracle with another name"
@@ -101,9 +102,22 @@ def _is_declared(evaluate: Callable[[str], object], name: str) -> bool:
     return True
 
 
+def _is_taken(evaluate: Callable[[str], object], code: object, name: str) -> bool:
+    """Whether the user has given `name` a meaning.
+
+    Like any declaration, an oracle may hide a name of the prelude, which grows with the QDK.
+    """
+    if not _is_declared(evaluate, name):
+        return False
+    return callable(getattr(code, name, None)) or not _is_declared(private_context("").eval, name)
+
+
 def first_line(error: Exception) -> str:
     """The gist of a QDK error, without its call stack and source excerpt."""
-    lines = [line.strip(" ×x") for line in str(error).splitlines() if line.strip()]
-    return ": ".join(lines[:1] if lines[0].startswith("Error") else lines[:2]).removeprefix(
-        "Error: "
-    )
+    text = str(error).strip()
+    # A report marks its heading with a cross and each cause with an arrow, and wraps long lines.
+    report = re.search(r"^ +[x×] (.*?)(?=\n *[,╭][-─]|\n *help:|\n\n|\Z)", text, re.M | re.S)
+    if text.startswith("Error: ") or not report:
+        return text.partition("\n")[0].removeprefix("Error: ")
+    causes = re.split(r"\n *(?:[`|]->|[╰├]─▶) ", report[1])
+    return ": ".join(re.sub(r"\n[ |│]*", " ", cause) for cause in causes)
