@@ -29,7 +29,6 @@ from ._options import Options as Options
 from ._oracle import Oracle as Oracle
 from ._oracle import compile as compile
 from ._prove.check import Equivalence as Equivalence
-from ._prove.check import check_equivalence as check_equivalence
 from ._python.approximate import approximate as approximate
 from ._python.block import block as block
 from ._python.fields import GF as GF
@@ -59,6 +58,7 @@ from ._search.simulate import SearchResult as SearchResult
 from ._toolkits import to_bloq as to_bloq
 from ._toolkits import to_cirq as to_cirq
 from ._toolkits import to_qiskit as to_qiskit
+from ._verify.equivalence import check_equivalence as check_equivalence
 from ._verify.report import Check as Check
 from ._verify.report import Verification as Verification
 from ._verify.user_code import verify_qsharp as verify_qsharp

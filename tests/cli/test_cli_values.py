@@ -2,10 +2,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from xag2qs import Port, UsageError
+from xag2qs import UsageError, Xag
 from xag2qs._cli.values import parse_input, parse_value
 
-PORTS = [Port("a", (2, 4, 6, 8)), Port("b=c", (10, 12))]
+NET = Xag()
+NET.add_input("a", 4)
+NET.add_input("b=c", 2)
 
 
 @given(st.integers(min_value=0))
@@ -26,7 +28,7 @@ def test_other_text_is_refused(text):
 
 @pytest.mark.parametrize("texts", [["0x25"], ["b=c=2", "a=5"], ["5", "0b10"]])
 def test_first_port_takes_the_lowest_bits(texts):
-    assert parse_input(texts, PORTS) == 0x25
+    assert parse_input(texts, NET) == 0x25
 
 
 @pytest.mark.parametrize(
@@ -44,10 +46,10 @@ def test_first_port_takes_the_lowest_bits(texts):
 )
 def test_bad_inputs_are_explained(texts, message):
     with pytest.raises(UsageError, match=message):
-        parse_input(texts, PORTS)
+        parse_input(texts, NET)
 
 
 def test_a_port_takes_a_negative_value_in_twos_complement():
-    assert parse_input(["a=-3", "b=c=-0x2"], PORTS) == 0b10_1101
+    assert parse_input(["a=-3", "b=c=-0x2"], NET) == 0b10_1101
     with pytest.raises(UsageError, match="-9 does not fit the 4 bits of port a"):
-        parse_input(["a=-9", "b=c=0"], PORTS)
+        parse_input(["a=-9", "b=c=0"], NET)

@@ -55,7 +55,7 @@ def test_a_circuit_need_be_right_only_up_to_the_limit(width, limit):
     result = xag2qs.verify(Oracle(net, net, oracle.options, oracle._program))
     assert result.proved
     assert result.assumptions == (f"x < {limit}",)
-    assert f"for inputs with x < {limit}" in result.verdict
+    assert f"for inputs that keep this promise: x < {limit}" in result.verdict
     wrong_at_the_top = contract(oracle._program.circuit, below(width, limit - 1, limit), "xor")
     assert fails(prove, wrong_at_the_top)
     assert fails(replay_contract, wrong_at_the_top)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Final, Literal, NamedTuple
 
+from xag2qs._logic.promises import assumptions_of
 from xag2qs._logic.xag import Xag
 from xag2qs._text import counted
 
@@ -84,6 +85,7 @@ class Signature:
     kind: Kind
     inputs: tuple[Register, ...]
     outputs: tuple[Register, ...]
+    assumptions: tuple[str, ...] = field(default=(), compare=False)  # the promises, in words
 
     @classmethod
     def of(cls, net: Xag, kind: Kind, update: Collection[str] | None = None) -> Signature:
@@ -98,6 +100,7 @@ class Signature:
             kind,
             tuple(Register(port.name, port.width, role_of(port.name)) for port in net.input_ports),
             tuple(Register(port.name, port.width, role) for port in net.output_ports),
+            assumptions_of(net),
         )
 
     @property

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from argparse import Namespace, _ActionsContainer
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from xag2qs._cli.values import parse_value
 from xag2qs._errors import UsageError
 from xag2qs._estimate.search import Target
+from xag2qs._logic.port_types import type_of
+from xag2qs._logic.xag import Xag
 
 
 def add_target_options(group: _ActionsContainer) -> None:
@@ -17,7 +18,7 @@ def add_target_options(group: _ActionsContainer) -> None:
         action="append",
         default=[],
         metavar="PORT=VALUE",
-        help="hold an input port at a value; repeat a port for each further pair",
+        help="hold an input port at a value, as in eval; repeat a port for each further pair",
     )
     group.add_argument(
         "--target",
@@ -34,17 +35,27 @@ def target_keywords(arguments: Namespace) -> dict[str, Any]:
     return {"fixed": _by_port(arguments.fix, "--fix"), "target": _target(arguments.target)}
 
 
+def real_values(arguments: Namespace, net: Xag) -> Iterator[str]:
+    """What the values for ports of real numbers were rounded to. The search has checked them."""
+    for ports, texts in (net.input_ports, arguments.fix), (net.output_ports, arguments.target):
+        for name, _, value in (text.rpartition("=") for text in texts):
+            for port in ports:
+                type = type_of(net, port)
+                if type.is_real and (name == port.name or len(ports) == 1):
+                    yield f"for {port.name} = {type.text(type.parse(value))}"
+
+
 def _target(texts: Sequence[str]) -> Target:
     if any("=" in text for text in texts):
         return _by_port(texts, "--target, once one names a port,")
-    return [parse_value(text) for text in texts] or None
+    return list(texts) or None
 
 
-def _by_port(assignments: Sequence[str], flag: str) -> dict[str, list[int]]:
-    values: dict[str, list[int]] = {}
+def _by_port(assignments: Sequence[str], flag: str) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
     for assignment in assignments:
         name, equals, text = assignment.rpartition("=")
         if not equals:
             raise UsageError(f"{flag} takes port=value, not {assignment!r}")
-        values.setdefault(name, []).append(parse_value(text))
+        values.setdefault(name, []).append(text)
     return values

@@ -10,15 +10,17 @@ from xag2qs._arithmetic import words
 from xag2qs._errors import UsageError
 from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.copying import copied, input_copies
+from xag2qs._logic.port_types import PortType, parse_bits, type_of
 from xag2qs._logic.ports import cleaned
+from xag2qs._logic.promises import add_promises_kept, all_promises_of, in_words
 from xag2qs._logic.simulation import all_inputs, all_ones
-from xag2qs._logic.xag import FALSE, Port, Xag
+from xag2qs._logic.xag import FALSE, Notes, Port, Promise, Xag
 from xag2qs._options import check_network
 from xag2qs._oracle import traced
 from xag2qs._replay.cases import QUICK
-from xag2qs._replay.promises import promises_of
+from xag2qs._replay.promises import check_promises_can_be_kept
 
-Values = int | Sequence[int]
+Values = int | str | Sequence[int | str]
 Fixed = Mapping[str, Values] | None
 Target = Values | Mapping[str, Values] | None
 
@@ -39,15 +41,18 @@ def search_network(
 
     Its inputs are the ports that `fixed` gives no value. `target` is one value for all outputs,
     or a value for each output port that matters; for a single output bit it is 1 by default.
-    A port of a type such as `Mod[N]` matches only with a value that the type holds.
+    An input that breaks a promise, such as that of `Mod[N]` or `assume`, never matches.
     Compile the result with `kind="phase"` for Grover's algorithm.
+
+    An integer gives the bits of a port, and may be negative for an `Int`. Text, such as "-0.25" or
+    "1, 2, 3", is read by the type of the port, as on the command line.
 
     For several pairs, such as of plaintext and ciphertext, give lists of equal length in place of
     values. All must match. A single value holds for each pair, and logic that reads only the
     free inputs, such as a key schedule, is built once.
 
     Comparing k bits with the target adds k - 1 ANDs. Raises `UsageError` for an unknown port, a
-    value that does not fit, or if no input is left free.
+    value that does not fit or breaks a promise, or if no input is left free.
     """
     return build_search(net, fixed, target).network
 
@@ -57,7 +62,7 @@ def build_search(net: Xag | Callable[..., object], fixed: Fixed, target: Target)
     check_network(net)
     if not isinstance(fixed, Mapping | None):
         raise UsageError(f"fixed must map input ports to values, not be a {type(fixed).__name__}")
-    inputs = _by_port(fixed or {}, net.input_ports, "input")
+    inputs = _by_port(fixed or {}, net, net.input_ports, "input")
     output_ports, outputs = _targets(net, target)
     lengths = {len(values) for values in (*inputs.values(), *outputs.values())} - {1}
     if len(lengths) > 1:
@@ -65,7 +70,9 @@ def build_search(net: Xag | Callable[..., object], fixed: Fixed, target: Target)
             "each fixed port and target needs one value, or one for each pair, but the numbers "
             f"given are {' and '.join(map(str, sorted(lengths)))}"
         )
+    check_promises_can_be_kept(all_promises_of(net), net.input_count)
     search = Xag(f"{net.name}_search")
+    search.notes = Notes(port_types=net.notes.port_types)
     free = {
         port: search.add_input(port.name, port.width)
         for port in net.input_ports
@@ -91,7 +98,8 @@ def build_search(net: Xag | Callable[..., object], fixed: Fixed, target: Target)
                 "so nothing can match both"
             )
     conditions = dict.fromkeys(match for matches in pairs.values() for match in matches)
-    search.add_output("match", words.all_of(search, [*conditions, *_in_range(search, net, feeds)]))
+    kept = _promises_kept(search, net, feeds)
+    search.add_output("match", words.all_of(search, [*conditions, *kept]))
     return Search(net.name, cleaned(search), len(pairs), sum(literal > 1 for literal in conditions))
 
 
@@ -113,15 +121,19 @@ def zero_test(bits: int) -> Xag:
     return net
 
 
-def _in_range(search: Xag, net: Xag, feeds: Sequence[Sequence[int]]) -> list[int]:
-    """That each port keeps the promise of its type. Other values may give any result."""
+def _promises_kept(search: Xag, net: Xag, feeds: Sequence[Sequence[int]]) -> list[int]:
+    """An input that breaks a promise may give any result, so it must not match."""
     conditions = []
     for feed in feeds:
-        for port, start, width, limit in promises_of(net):
-            bound = words.constant(limit, width)
-            conditions.append(words.less_than(search, feed[start : start + width], bound))
-            if conditions[-1] == FALSE:
-                raise UsageError(f"the value of port {port} must be below {limit}, by its type")
+        for promise in all_promises_of(net):
+            conditions.append(add_promises_kept(search, feed, [promise]))
+            if conditions[-1] != FALSE:
+                continue
+            if isinstance(promise, Promise):
+                raise UsageError(
+                    f"the value of port {promise.port} must be below {promise.limit}, by its type"
+                )
+            raise UsageError(f"the fixed values break a promise of {net.name}: {in_words(promise)}")
     return list(dict.fromkeys(conditions))
 
 
@@ -147,37 +159,46 @@ def _targets(net: Xag, target: Target) -> tuple[list[Port], dict[Port, list[int]
             f"a search needs a target for the {net.output_count} outputs of {net.name}"
         )
     if isinstance(target, Mapping):
-        return net.output_ports, _by_port(target, net.output_ports, "output")
+        return net.output_ports, _by_port(target, net, net.output_ports, "output")
     whole = Port("", tuple(net.output_literals))
-    return [whole], {whole: _checked(target, whole.width, "the output")}
+    type = type_of(net, net.output_ports[0]) if len(net.output_ports) == 1 else PortType.word(whole)
+    return [whole], {whole: _checked(target, type, "the output")}
 
 
-def _by_port(given: Mapping[str, Values], ports: list[Port], side: str) -> dict[Port, list[int]]:
+def _by_port(
+    given: Mapping[str, Values], net: Xag, ports: list[Port], side: str
+) -> dict[Port, list[int]]:
     known = {port.name: port for port in ports}
     for name in given:
         if name not in known:
             shown = ", ".join(list(known)[:8]) + (", ..." if len(known) > 8 else "")
             raise UsageError(f"there is no {side} port {name!r}; the {side} ports are {shown}")
     return {
-        known[name]: _checked(values, known[name].width, f"port {name}")
+        known[name]: _checked(values, type_of(net, known[name]), f"port {name}")
         for name, values in given.items()
     }
 
 
-def _checked(values: Values, width: int, what: str) -> list[int]:
-    problem = f"{what} needs an integer or a list of integers, not {values!r}"
-    if isinstance(values, str | bytes | bytearray):
+def _checked(values: Values, type: PortType, what: str) -> list[int]:
+    """The bits for each value."""
+    problem = f"{what} needs an integer, a number as text, or a list of those, not {values!r}"
+    given = values if isinstance(values, Sequence) and not isinstance(values, str) else [values]
+    if isinstance(values, bytes | bytearray) or not given:
         raise UsageError(problem)
-    try:
-        numbers = list(map(operator.index, values if isinstance(values, Sequence) else [values]))
-    except TypeError:
-        raise UsageError(problem) from None
-    if not numbers:
-        raise UsageError(problem)
-    for number in numbers:
-        if number >> width:
-            raise UsageError(f"{number:#x} does not fit the {width} bits of {what}")
-    return numbers
+    (first, *others), found = type.items, []
+    lowest = 0 if others or first.fraction else first.lowest
+    for value in given:
+        if isinstance(value, str):
+            found.append(type.parse(value) if type.port else parse_bits(value, type.width, what))
+            continue
+        try:
+            number = operator.index(value)
+        except TypeError:
+            raise UsageError(problem) from None
+        if not lowest <= number < 1 << type.width:
+            raise UsageError(f"{number:#x} does not fit the {type.width} bits of {what}")
+        found.append(number % (1 << type.width))
+    return found
 
 
 def _constants(given: Mapping[Port, list[int]], pair: int) -> dict[Port, list[int]]:

@@ -8,13 +8,14 @@ from dataclasses import replace
 from itertools import count, islice
 
 from xag2qs._logic.promises import notes_with_promises
-from xag2qs._logic.xag import Notes, Port, Xag
+from xag2qs._logic.xag import NO_NOTES, Notes, Port, Xag
 
 
 def with_same_inputs(net: Xag) -> Xag:
     """A network with the name, notes and input ports of `net`, and no gates or outputs yet."""
     copy = Xag(net.name)
-    copy.notes = net.notes
+    # Notes of its own keep it from inheriting the promises of blocks that a branch guards.
+    copy.notes = Notes() if net.notes is NO_NOTES else net.notes
     for port in net.input_ports:
         copy.add_input(port.name, port.width)
     return copy
@@ -63,7 +64,7 @@ def with_reversed_ports(net: Xag) -> Xag:
     copy = with_inputs_as(net, net.input_ports, order)
     copy.output_ports = [Port(port.name, port.literals[::-1]) for port in copy.output_ports]
     inverse = net.notes.inverse and with_reversed_ports(net.notes.inverse)
-    copy.notes = replace(copy.notes, inverse=inverse, real_ports=())
+    copy.notes = replace(copy.notes, inverse=inverse, port_types=())
     return copy
 
 

@@ -36,6 +36,15 @@ def assumptions_of(net: Xag) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(in_words, all_promises_of(net))))
 
 
+def only_where_promised(assumptions: Sequence[str]) -> str:
+    """What follows a claim about a network with these promises."""
+    promises = "this promise" if len(assumptions) == 1 else "these promises"
+    return (
+        f"This holds for inputs that keep {promises}: {'; '.join(assumptions)}. "
+        "Other inputs may give any result."
+    )
+
+
 def add_promises_kept(net: Xag, x: Sequence[int], promises: Iterable[Promise | Assumption]) -> int:
     """The literal that says whether the signals `x` keep the promises."""
     kept = TRUE

@@ -40,13 +40,6 @@ class Format(NamedTuple):
         return bits - (1 << self.width) if bits > self.highest else bits
 
 
-class RealPort(NamedTuple):
-    """A port that holds fixed-point numbers of one format, the first lowest."""
-
-    name: str
-    format: Format
-
-
 class ErrorBound(NamedTuple):
     """How far one call of `approximate` is from its function, and how that was found."""
 

@@ -14,7 +14,8 @@ from xag2qs._logic.values import as_integer, pack, unpacked
 from xag2qs._notebook import notebook_html
 
 if TYPE_CHECKING:
-    from xag2qs._logic.reals import ErrorBound, RealPort
+    from xag2qs._logic.port_types import PortType
+    from xag2qs._logic.reals import ErrorBound
 
 FALSE: Final = 0
 TRUE: Final = 1
@@ -65,7 +66,7 @@ class Notes:
     promises: tuple[Promise, ...] = ()
     assumptions: tuple[Assumption, ...] = ()  # those of its blocks too
     recipe: object | None = None  # what a library block computes, for the planners that know it
-    real_ports: tuple[RealPort, ...] = ()
+    port_types: tuple[PortType, ...] = ()  # of the inputs and outputs that declare one
     error_bounds: tuple[ErrorBound, ...] = ()  # of its real functions, and those of its blocks
 
 

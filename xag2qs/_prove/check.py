@@ -18,7 +18,7 @@ from xag2qs._logic.ports import cleaned
 from xag2qs._logic.simulation import all_inputs, first_case, random_patterns
 from xag2qs._logic.xag import Xag
 from xag2qs._memory import collector_paused
-from xag2qs._options import DEFAULT_TIME_LIMIT, check_network, check_search
+from xag2qs._options import DEFAULT_TIME_LIMIT
 from xag2qs._prove.clauses import Encoding
 from xag2qs._prove.hierarchy import agree_by_blocks, have_same_glue
 from xag2qs._prove.sweeper import Effort, Sweeper
@@ -47,11 +47,14 @@ class Equivalence:
     """The answer of `check_equivalence`. Test `status`: the answer itself is not true or false.
 
     If it is "refuted", the output bit at position `output` differs for the input `counterexample`.
+    Both count the bits of the first network. The answer is about the inputs that meet the
+    `assumptions`, which are the promises of both networks in words.
     """
 
     status: Literal["proved", "refuted", "undecided"]
     counterexample: int | None = None
     output: int | None = None
+    assumptions: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         raise UsageError('an equivalence check has three answers; test `.status == "proved"`')
@@ -65,27 +68,11 @@ def check_equivalence(
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
 ) -> Equivalence:
-    """Prove that the networks `a` and `b` agree on every input, or find one on which they differ.
+    """Compare `a` and `b` bit for bit by position, on all inputs, whatever they promise.
 
-    Bits are matched by position, not by name. After `time_limit` seconds, 60 by default, the answer
-    is "undecided". `seed` decides the random inputs that are tried first. `progress` is given a
-    status line now and then. Networks that call blocks are compared block by block where their
-    calls line up, and else with the calls dissolved.
-
-    Raises `UsageError` if the numbers of input or output bits differ.
+    The public function of this name, in `_verify/equivalence.py`, heeds names and promises.
     """
-    check_network(a)
-    check_network(b)
-    check_search(seed, time_limit, None)
-    for what, ours, theirs in (
-        ("input", a.input_count, b.input_count),
-        ("output", a.output_count, b.output_count),
-    ):
-        if ours != theirs:
-            raise UsageError(
-                f"the networks cannot be compared: the first has {ours:,} {what} bits "
-                f"and the second {theirs:,}"
-            )
+    check_sizes(a, b)
     deadline = time.monotonic() + (time_limit or DEFAULT_TIME_LIMIT)
     try:
         with collector_paused():
@@ -100,6 +87,18 @@ def check_equivalence(
     difference = a.evaluate(value) ^ b.evaluate(value)
     assert difference, "a counterexample must show a difference"
     return Equivalence("refuted", value, (difference & -difference).bit_length() - 1)
+
+
+def check_sizes(a: Xag, b: Xag) -> None:
+    for what, ours, theirs in (
+        ("input", a.input_count, b.input_count),
+        ("output", a.output_count, b.output_count),
+    ):
+        if ours != theirs:
+            raise UsageError(
+                f"the networks cannot be compared: the first has {ours:,} {what} bits "
+                f"and the second {theirs:,}"
+            )
 
 
 def _find_difference(

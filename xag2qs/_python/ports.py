@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from xag2qs._logic.reals import RealPort
+from xag2qs._logic.port_types import PortType
+from xag2qs._logic.reals import Format
 from xag2qs._logic.xag import Promise, Xag
 from xag2qs._python import shapes
 from xag2qs._python.fixed import Real
+from xag2qs._python.word import Bit
 
 
 def note_ports(
@@ -17,7 +19,7 @@ def note_ports(
     net.notes = replace(
         net.notes,
         promises=tuple(_promises(inputs)),
-        real_ports=tuple(_real_ports({**inputs, **outputs})),
+        port_types=tuple(_port_type(*port) for port in {**inputs, **outputs}.items()),
     )
 
 
@@ -32,8 +34,19 @@ def _promises(ports: Mapping[str, shapes.Shape]) -> Iterator[Promise]:
             start += kind._width
 
 
-def _real_ports(ports: Mapping[str, shapes.Shape]) -> Iterator[RealPort]:
-    for name, shape in ports.items():
-        kind, *others = set(shapes.scalars_of(shape))
-        if issubclass(kind, Real) and not others:
-            yield RealPort(name, kind._format())
+def _port_type(port: str, shape: shapes.Shape) -> PortType:
+    formats = {
+        kind: kind._format() if issubclass(kind, Real) else Format(kind._width, 0, kind._signed)
+        for kind in set(shapes.scalars_of(shape))
+    }
+    return PortType(port, _name(shape), tuple(formats[kind] for kind in shapes.scalars_of(shape)))
+
+
+def _name(shape: shapes.Shape) -> str:
+    if not isinstance(shape, shapes.Group):
+        return "Bit" if shape is Bit else shape.__name__
+    if shape.names:
+        return str(shape.kind.__name__)
+    if shape.kind is tuple:
+        return f"tuple[{', '.join(map(_name, shape.items))}]"
+    return f"Array[{_name(shape.items[0])}, {len(shape.items)}]"

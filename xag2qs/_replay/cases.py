@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from random import Random
 from typing import Final
 
+from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.simulation import all_inputs, random_patterns
-from xag2qs._logic.xag import Promise
+from xag2qs._logic.xag import Assumption
 from xag2qs._replay.contract import Contract
-from xag2qs._replay.promises import keep_promises, promises_of
+from xag2qs._replay.promises import Promises, has_known_inputs, keep_promises
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,10 @@ class Cases:
     """`widths` are those of the input ports, with the control."""
 
     widths: Sequence[int]
+    x_width: int  # without the control
     exhaustive: bool
     batch_bits: int
-    promises: Sequence[Promise] = ()
+    promises: Promises = ()
 
     @classmethod
     def of(cls, contract: Contract, thoroughness: Thoroughness) -> Cases:
@@ -51,24 +53,38 @@ class Cases:
         widths = [register.width for register in contract.signature.inputs]
         widths += [1] * contract.functors.controlled
         batch_bits = max(min(wanted, room), thoroughness.least_sample_bits)
-        return cls(widths, exhaustive, batch_bits, promises_of(contract.net))
+        return cls(
+            widths,
+            contract.signature.x_width,
+            exhaustive,
+            batch_bits,
+            all_promises_of(contract.net),
+        )
 
     @property
     def batch_size(self) -> int:
         return 1 << self.batch_bits
 
+    @property
+    def are_known(self) -> bool:
+        """False if no input is known that keeps the promises. There are then no batches."""
+        return has_known_inputs(self.promises, self.x_width)
+
     def __str__(self) -> str:
         if self.exhaustive:
             count = 1 << sum(self.widths)
             for promise in self.promises:
+                if isinstance(promise, Assumption):
+                    return "all inputs that keep the promises"
                 count = (count >> promise.width) * promise.limit
             return f"all {count:,} inputs"
         return f"{self.batch_size:,} random inputs and corner cases"
 
     def batches(self, rng: Random) -> Iterator[list[int]]:
         """Each is a word for each input bit."""
-        for words in self._unpromised_batches(rng):
-            yield keep_promises(words, self.promises, (1 << self.batch_size) - 1)
+        ones, x = (1 << self.batch_size) - 1, self.x_width
+        for words in self._unpromised_batches(rng) if self.are_known else ():
+            yield keep_promises(words[:x], self.promises, ones) + words[x:]
 
     def _unpromised_batches(self, rng: Random) -> Iterator[list[int]]:
         inputs, size = sum(self.widths), self.batch_size

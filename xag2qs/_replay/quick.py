@@ -11,12 +11,14 @@ from typing import Final
 from xag2qs._circuit.calls import operations_of
 from xag2qs._circuit.circuit import Circuit, Operation
 from xag2qs._circuit.program import BODY, Functors, Program
+from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.simulation import random_patterns
 from xag2qs._logic.xag import Xag
 from xag2qs._prove.hierarchy import agree_by_blocks, paired_blocks
 from xag2qs._replay.cases import QUICK, Cases
 from xag2qs._replay.concrete import replay_on_cases
 from xag2qs._replay.contract import Contract, contract_of_form, contracts_of_operation
+from xag2qs._replay.promises import check_promises_can_be_kept
 from xag2qs._replay.watch import Watch
 
 # A circuit whose calls come to more steps is only matched with its network, call by call.
@@ -35,6 +37,7 @@ def checked(
 
     `network` is `source` after optimisation. A fault raises `VerificationError`.
     """
+    check_promises_can_be_kept(all_promises_of(source), source.input_count)
     check = _QuickCheck(source, network, seed)
     check.form(program, BODY, lambda: program.circuit, progress)
     makers = {

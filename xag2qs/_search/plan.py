@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from xag2qs._circuit.calls import step_count
+from xag2qs._logic.port_types import PortType, type_of
 from xag2qs._oracle import Oracle
 
 
@@ -15,6 +16,7 @@ class Place(NamedTuple):
 
     name: str
     bits: range
+    type: PortType
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,9 +33,9 @@ class Plan:
         return self.oracle.source.input_count
 
     def places(self) -> Iterator[Place]:
-        start = 0
-        for port in self.oracle.source.input_ports:
-            yield Place(port.name, range(start, start + port.width))
+        start, net = 0, self.oracle.source
+        for port in net.input_ports:
+            yield Place(port.name, range(start, start + port.width), type_of(net, port))
             start += port.width
 
 

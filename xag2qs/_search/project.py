@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import textwrap
+from itertools import groupby
 from typing import Final
 
 from xag2qs._export.qsharp.names import parameter_names
 from xag2qs._export.qsharp.project import HEADER, project_files
 from xag2qs._export.resources import render
-from xag2qs._search.plan import Plan
+from xag2qs._search.plan import Place, Plan
 
 FIND: Final = "GroverSearch.Find()"
 
@@ -28,9 +29,23 @@ def search_files(plan: Plan) -> dict[str, str]:
         "plan": plan,
         "is_wide": is_wide,
         "schedule": textwrap.wrap(counts, _SCHEDULE_COLUMNS, break_long_words=False),
-        "ports": [(label, place.bits) for label, place in zip(labels, places, strict=True)],
+        "ports": [(label, _shown(place)) for label, place in zip(labels, places, strict=True)],
+        "has_numbers": not all(place.type.is_word for place in places),
         "zero_matches": bool(plan.oracle.source.evaluate(0)),
     }
     files["src/GroverSearch.qs"] = HEADER + render("search/search.qs.j2", **values)
     files["README.md"] = render("search/README.md.j2", **values) + files["README.md"]
     return files
+
+
+def _shown(place: Place) -> str:
+    """The part of an interpolated Q# string that gives the value of a port."""
+    if place.type.is_word:
+        return f"{{BoolArrayAsBigInt(bits[{place.bits[0]}..{place.bits[-1]}] + [false])}}"
+    parts, start = [], place.bits.start
+    for (width, fraction, signed), run in groupby(place.type.items):
+        stop = start + width * len(list(run))
+        format = f"{width}, {fraction}, {str(signed).lower()}"
+        parts.append(f"{{NumbersAsText(bits[{start}..{stop - 1}], {format})}}")
+        start = stop
+    return ", ".join(parts)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 from typing import Final, Literal, NamedTuple
 
@@ -13,6 +12,7 @@ from xag2qs._errors import LimitError
 from xag2qs._estimate.iterations import success_probability
 from xag2qs._estimate.search import matching_inputs
 from xag2qs._files import write_folder
+from xag2qs._logic.port_types import PortType
 from xag2qs._qdk import decline_telemetry, in_own_process
 from xag2qs._search.plan import Plan, iteration_steps
 from xag2qs._search.project import FIND, search_files
@@ -30,7 +30,7 @@ _DESCRIPTIONS: Final = {
 
 
 class Answer(NamedTuple):
-    """An input that matches, by port, and how many shots gave it."""
+    """An input that matches, as the bits of each port, and how many shots gave it."""
 
     values: dict[str, int]
     shots: int
@@ -41,32 +41,42 @@ class SearchResult:
     """What `shots` runs of a search found, the most frequent answer first.
 
     Each answer was checked on the source network. `misses` counts the shots that gave none.
+    An answer's `values` are raw words, as `Xag.evaluate` takes them; `summary` has the numbers.
     """
 
     simulator: Simulator
     shots: int
     answers: tuple[Answer, ...]
     misses: int
+    _types: dict[str, PortType] = field(repr=False)
 
     def summary(self) -> dict[str, object]:
-        """All fields, as `--json` prints them. Values are hexadecimal strings, as in `eval`."""
+        """All fields, as `--json` prints them. `ports` and `values` are as in `eval`."""
         answers = [
-            {"ports": {name: hex(value) for name, value in values.items()}, "shots": shots}
+            {
+                "ports": {name: hex(bits) for name, bits in values.items()},
+                "values": {name: self._types[name].text(bits) for name, bits in values.items()},
+                "shots": shots,
+            }
             for values, shots in self.answers
         ]
-        return {**vars(self), "answers": answers}
+        return {
+            "simulator": self.simulator,
+            "shots": self.shots,
+            "answers": answers,
+            "misses": self.misses,
+        }
 
     def _repr_html_(self) -> str:
-        return document_html(result_document(self, lambda _, value: value))
+        return document_html(result_document(self))
 
 
-def result_document(result: SearchResult, shown: Callable[[str, int], Cell]) -> Document:
-    """`shown` gives the cell for the value of a port."""
+def result_document(result: SearchResult) -> Document:
     document: Document = [f"{counted(result.shots, 'shot')} of {_DESCRIPTIONS[result.simulator]}:"]
     if not result.answers:
         return [*document, "No shot found a match."]
-    rows = [
-        [*(shown(name, value) for name, value in answer.values.items()), answer.shots]
+    rows: list[list[Cell]] = [
+        [*(result._types[name].shown(bits) for name, bits in answer.values.items()), answer.shots]
         for answer in result.answers
     ]
     missed = f" {counted(result.misses, 'shot')} found none." if result.misses else ""
@@ -93,13 +103,16 @@ def simulate(plan: Plan, shots: int, seed: int) -> SearchResult:
         found = in_own_process(_find_in_the_qdk, search_files(plan), shots, seed)
     answers = [
         Answer(
-            {name: value >> bits.start & (1 << len(bits)) - 1 for name, bits in plan.places()}, n
+            {name: value >> bits.start & (1 << len(bits)) - 1 for name, bits, _ in plan.places()}, n
         )
         for value, n in Counter(found).most_common()
         if value is not None and plan.oracle.source.evaluate(value)
     ]
     misses = shots - sum(answer.shots for answer in answers)
-    return SearchResult(simulator=simulator, shots=shots, answers=tuple(answers), misses=misses)
+    types = {place.name: place.type for place in plan.places()}
+    return SearchResult(
+        simulator=simulator, shots=shots, answers=tuple(answers), misses=misses, _types=types
+    )
 
 
 class _Amplitudes:

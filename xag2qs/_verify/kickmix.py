@@ -11,6 +11,7 @@ from xag2qs._logic.simulation import first_case
 from xag2qs._replay.cases import QUICK, Cases
 from xag2qs._replay.concrete import expected_on
 from xag2qs._replay.contract import Contract
+from xag2qs._replay.promises import NO_INPUT_KNOWN
 from xag2qs._verify.report import Check
 
 KICKMIX: Final = "kickmix"
@@ -21,6 +22,8 @@ def check_in_kickmix(contract: Contract, rng: Random) -> Check:
     if (steps := contract.step_count()) > _MOST_STEPS:
         return Check(KICKMIX, "not checked", f"{steps:,} gates are too many to write out")
     cases = Cases.of(contract, QUICK)
+    if not cases.are_known:
+        return Check(KICKMIX, "not checked", NO_INPUT_KNOWN)
     for words in cases.batches(rng):
         before, after, sign = expected_on(contract, words, cases.batch_size, rng)
         wires, negated = run_in_kickmix(

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import TYPE_CHECKING, Final, Literal
 
+from xag2qs._logic.promises import only_where_promised
+
 if TYPE_CHECKING:
     from xag2qs._logic.reals import ErrorBound
 
@@ -90,10 +92,7 @@ class Verification:
         return f"{self._outcome()} {self._limitation()}"
 
     def _limitation(self) -> str:
-        return (
-            f"This holds for inputs with {' and '.join(self.assumptions)}, as the types promise; "
-            "other inputs may give any result."
-        )
+        return only_where_promised(self.assumptions)
 
     def _outcome(self) -> str:
         if names := ", ".join(check.name for check in self.left_open):

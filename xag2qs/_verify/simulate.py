@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -16,9 +18,10 @@ from xag2qs._circuit.signature import Role, Signature
 from xag2qs._errors import VerificationError
 from xag2qs._export.qsharp.session import first_line
 from xag2qs._logic.gf2 import set_bits, span_members
+from xag2qs._logic.promises import all_promises_of, promises_of
 from xag2qs._logic.simulation import all_ones, first_case, projections
 from xag2qs._logic.xag import Xag
-from xag2qs._replay.promises import promises_of
+from xag2qs._replay.promises import NO_INPUT_KNOWN, has_known_inputs, keep_promises
 from xag2qs._verify.report import Check
 
 if TYPE_CHECKING:
@@ -30,6 +33,7 @@ _MOST_EXHAUSTIVE_INPUTS = 10
 _MOST_SHOTS = 12
 # Terms times steps times shots, which takes the simulator about a second.
 _WORK = 3_000_000
+_STEPS_TO_MOVE_TERMS = 4000
 
 
 def forms_in_turn(signature: Signature, adjoint: bool, controlled: bool) -> list[Functors]:
@@ -58,9 +62,13 @@ def check_in_simulator(
     from qdk.qsharp import QSharpError
 
     inputs = net.input_count
+    if not has_known_inputs(all_promises_of(net), inputs):
+        return Check(SIMULATOR, "not checked", NO_INPUT_KNOWN)
+    if net.notes.assumptions:
+        steps += _STEPS_TO_MOVE_TERMS
     affordable = _WORK // (len(functors) * (steps + 50))
     is_small = inputs <= _MOST_EXHAUSTIVE_INPUTS and 4 << inputs <= affordable
-    exhaustive = is_small and not promises_of(net)
+    exhaustive = is_small and not all_promises_of(net)
     selectors = inputs + 1 if exhaustive else max(3, min(6, affordable.bit_length() - 4))
     shots = max(1, min(_MOST_SHOTS, affordable >> selectors))
     for _ in range(shots):
@@ -111,6 +119,7 @@ class _Superposition:
     selectors: int
     recipes: list[int]  # for each qubit of x and y, a mask of selectors, then a constant
     words: list[int]
+    moves: list[tuple[int, int]]  # a term that would break a promise, and the bits of x to flip
     signs: int = 0
     previous_words: list[int] = field(default_factory=list)
 
@@ -133,7 +142,12 @@ class _Superposition:
         ]
         tables = projections(selectors)
         sums = span_members([*tables, all_ones(selectors)])
-        return cls(net, signature, selectors, recipes, [sums[each] for each in recipes] + tables)
+        words = [sums[each] for each in recipes] + tables
+        drawn = words[: net.input_count]
+        x = keep_promises(drawn.copy(), all_promises_of(net), all_ones(selectors))
+        flips = [before ^ after for before, after in zip(drawn, x, strict=True)]
+        moves = [(term, first_case(flips, 1 << term)) for term in set_bits(reduce(or_, flips, 0))]
+        return cls(net, signature, selectors, recipes, x + words[len(x) :], moves)
 
     def harness(self, operation: str, functors: Sequence[Functors]) -> str:
         inputs, width = self.net.input_count, len(self.recipes)
@@ -146,6 +160,7 @@ class _Superposition:
             for functor in functors
         ]
         dump = f'Std.Intrinsic.Message("{_MARK}"); Std.Diagnostics.DumpMachine();'
+        moves = ", ".join(f"({term}, {flips:#x}L)" for term, flips in self.moves)
         return f"""{{
             let oracle = {operation};
             let recipes : Int[] = {self.recipes};
@@ -157,6 +172,15 @@ class _Superposition:
                     if (recipes[i] >>> j) % 2 == 1 {{ Std.Intrinsic.CNOT(s[j], q[i]); }}
                 }}
                 if recipes[i] >>> {self.selectors} == 1 {{ Std.Intrinsic.X(q[i]); }}
+            }}
+            let moves : (Int, BigInt)[] = [{moves}];
+            for (term, flips) in moves {{
+                use chosen = Qubit();
+                within {{
+                    Std.Canon.ApplyControlledOnInt(term, Std.Intrinsic.X, s, chosen);
+                }} apply {{
+                    Controlled Std.Canon.ApplyXorInPlaceL([chosen], (flips, q));
+                }}
             }}
             {dump.join(calls)} {dump}
             Std.Intrinsic.ResetAll(s + q);

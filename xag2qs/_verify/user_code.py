@@ -16,11 +16,12 @@ from xag2qs._circuit.signature import Kind, Signature
 from xag2qs._errors import InputError, LimitError, UsageError
 from xag2qs._export.qsharp.names import joined_name, operation_name
 from xag2qs._export.qsharp.session import first_line, private_context
-from xag2qs._logic.promises import assumptions_of, with_inherited_promises
+from xag2qs._logic.promises import all_promises_of, assumptions_of, with_inherited_promises
 from xag2qs._logic.xag import Xag
 from xag2qs._options import DEFAULT_TIME_LIMIT, Options, check_fit
 from xag2qs._qdk import in_own_process
 from xag2qs._read.source import load
+from xag2qs._replay.promises import check_promises_can_be_kept
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.report import Check, Verification, check_of
 from xag2qs._verify.simulate import check_in_simulator, forms_in_turn
@@ -55,6 +56,7 @@ def verify_qsharp(
     options = Options(kind=kind, update=update, seed=seed, time_limit=time_limit)
     check_fit(net, options)
     net, _ = with_outputs_placed(with_inherited_promises(net), kind, options.update)
+    check_promises_can_be_kept(all_promises_of(net), net.input_count)
     name = operation_name(net.name) if name is None else name
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)*", name):
         raise UsageError(f"{name!r} is not the name of a Q# operation")

@@ -8,13 +8,14 @@ from random import Random
 from typing import Final, get_args
 
 from xag2qs._circuit.calls import operations_of
-from xag2qs._logic.promises import assumptions_of
+from xag2qs._logic.promises import all_promises_of, assumptions_of
 from xag2qs._memory import collector_paused
 from xag2qs._options import check_search
 from xag2qs._oracle import Oracle, check_oracle
 from xag2qs._replay.cases import THOROUGH, Cases
 from xag2qs._replay.concrete import replay_on_cases
 from xag2qs._replay.contract import Contract, contracts_of_operation, contracts_of_program
+from xag2qs._replay.promises import NO_INPUT_KNOWN, check_promises_can_be_kept
 from xag2qs._replay.watch import Watch
 from xag2qs._text import counted
 from xag2qs._verify.report import Check, Coverage, Method, Verification, check_of
@@ -48,6 +49,7 @@ def verify(
     check_oracle(oracle)
     check_search(seed, time_limit, None)
     source, network = oracle.source, oracle.network
+    check_promises_can_be_kept(all_promises_of(source), source.input_count)
     watch, rng = Watch(time_limit, progress), Random(seed)
     with collector_paused():
         watch.begin("building the adjoint and controlled forms")
@@ -112,6 +114,8 @@ def _replay(contract: Contract, rng: Random, watch: Watch) -> Check:
     if contract.circuit.calls and (steps := contract.step_count()) > _MOST_STEPS_THROUGH_CALLS:
         return Check(name, "not checked", f"{steps:,} gates are too many to replay as a whole")
     cases = Cases.of(contract, THOROUGH)
+    if not cases.are_known:
+        return Check(name, "not checked", NO_INPUT_KNOWN)
     replay_on_cases(contract, cases, rng, watch)
     return Check(
         name,

@@ -9,12 +9,12 @@ from xag2qs._cli.command import Command, Report
 from xag2qs._cli.inputs import protect_input, read_network
 from xag2qs._cli.progress import status_line
 from xag2qs._cli.qir_options import qir_notes
-from xag2qs._cli.target_options import add_target_options, target_keywords
+from xag2qs._cli.target_options import add_target_options, real_values, target_keywords
 from xag2qs._cli.text import columns, document_lines
-from xag2qs._cli.values import shown_value
 from xag2qs._errors import LimitError, UsageError
 from xag2qs._estimate.steps import NoMatchError
 from xag2qs._estimate.units import LABELS
+from xag2qs._logic.promises import assumptions_of
 from xag2qs._options import check_integer
 from xag2qs._oracle import QIR_VERSIONS
 from xag2qs._search.search import DEFAULT_SHOTS, GroverSearch, check_search_path, grover_search
@@ -60,7 +60,8 @@ def _run(arguments: Namespace) -> Report:
             search = grover_search(net, solutions=arguments.solutions, progress=progress, **given)
         except NoMatchError as error:  # An answer, like that of a simulation that finds nothing.
             raise LimitError(str(error), impossible=True) from error
-    lines, result = _search_lines(search), None
+    lines, result = [*_search_lines(search), *real_values(arguments, net)], None
+    lines += [f"A match must keep this promise: {each}" for each in assumptions_of(net)]
     if arguments.output is not None:
         with status_line(f"writing {arguments.output}"):
             search.write(arguments.output, version=arguments.qir_version)
@@ -69,9 +70,7 @@ def _run(arguments: Namespace) -> Report:
     if arguments.simulate:
         with status_line("simulating the search"):
             result = search.run(arguments.shots or DEFAULT_SHOTS, seed=arguments.seed)
-        widths = {place.name: len(place.bits) for place in search.places()}
-        document = result_document(result, lambda name, value: shown_value(value, widths[name]))
-        lines += ["", *document_lines(document)]
+        lines += ["", *document_lines(result_document(result))]
     data = {**search.summary(), "output": arguments.output, "run": result and result.summary()}
     return Report(data, lines, failed=result is not None and not result.answers)
 

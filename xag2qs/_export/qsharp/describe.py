@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._export.qsharp.names import Scope, parameter_names
+from xag2qs._logic.promises import only_where_promised
 from xag2qs._text import counted, printable
 
 NOUNS = {
@@ -99,12 +100,14 @@ def text_lines(text: str) -> list[str]:
 
 
 def meaning_lines(signature: Signature) -> list[str]:
-    """What the oracle does with x and y, and where outputs that replace inputs end up."""
+    """What the oracle does with x and y, where outputs in place end up, and what x must be."""
     lines = [signature.meaning.summary]
     if signature.meaning.outputs is Role.REPLACING and len(signature.outputs) > 1:
         names = (port_label(port.name, Scope().claim(port.name)) for port in signature.outputs)
         outputs = ", ".join(f"`{name}`" for name in names)
         lines += textwrap.wrap(f"The outputs fill them in this order: {outputs}.", _COLUMNS)
+    if signature.assumptions:
+        lines += text_lines(only_where_promised(signature.assumptions))
     return lines
 
 

@@ -9,9 +9,10 @@ from xag2qs._circuit.calls import step_count
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._export.resources import render
+from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.simulation import first_case, projections, random_patterns
 from xag2qs._logic.xag import Xag
-from xag2qs._replay.promises import keep_promises, promises_of
+from xag2qs._replay.promises import has_known_inputs, keep_promises
 
 # The simulator's time goes with steps, cases and rounds. Case counts are powers of two.
 _MOST_TESTED_STEPS = 2_000_000
@@ -33,8 +34,11 @@ def is_testable(program: Program) -> bool:
 
 def tests_source(tested: Sequence[tuple[Program, Xag]]) -> str:
     """Tests of each program against the network that it was made from."""
-    oracles = []
+    oracles, unknown = [], []
     for program, source in tested:
+        if not has_known_inputs(all_promises_of(source), source.input_count):
+            unknown.append(program.name)
+            continue
         signature, steps = program.signature, step_count(program.circuit)
         role = signature.meaning.outputs
         rounds = max(1, min(_MOST_ROUNDS, _STEPS_IN_ALL_ROUNDS // (steps + 1)))
@@ -46,11 +50,12 @@ def tests_source(tested: Sequence[tuple[Program, Xag]]) -> str:
                 "has_sign": role is Role.SIGN,
                 "inputs": source.input_count,
                 "outputs": source.input_count if role is Role.REPLACING else source.output_count,
+                "has_promises": bool(all_promises_of(source)),
                 "rounds": 1 if program.circuit.profile == "base" else rounds,
                 "rows": _rows(signature, source, small=steps <= _MOST_SMALL_STEPS),
             }
         )
-    return render("qsharp/tests.qs.j2", oracles=oracles)
+    return render("qsharp/tests.qs.j2", oracles=oracles, unknown=unknown)
 
 
 def _rows(signature: Signature, net: Xag, small: bool) -> list[str]:
@@ -62,7 +67,7 @@ def _rows(signature: Signature, net: Xag, small: bool) -> list[str]:
         candidates = _SAMPLED_CANDIDATES
         inputs = random_patterns(net.input_count, candidates, rng)
     ones = (1 << candidates) - 1
-    inputs = keep_promises(list(inputs), promises_of(net), ones)
+    inputs = keep_promises(list(inputs), all_promises_of(net), ones)
     added = net.simulate(inputs, ones)
     role = signature.meaning.outputs
     if role is Role.REPLACING:
