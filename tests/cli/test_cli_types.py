@@ -19,6 +19,9 @@ from xag2qs import Array, Bit, Fixed, Int, Mod, UInt
 def cubic(a: Int[4]) -> Int[10]:
     return a * a * a - a
 
+def quotient(d: UInt[3]) -> Bit:
+    return 7 // d == 7 and d != 1
+
 def shift(x: Fixed[2, 2], by: Fixed[2, 2]) -> Fixed[3, 2]:
     return x + by
 
@@ -103,6 +106,11 @@ def test_eval_reads_and_prints_a_port_by_its_type(run, arguments, printed):
 )
 def test_a_value_that_its_port_does_not_hold_is_refused(run, line, message):
     assert message in run(line, 2)
+
+
+def test_a_divisor_of_zero_is_neither_found_nor_evaluated(run):
+    assert "no input of quotient gives the target" in run("search f.py:quotient --run", 1)
+    assert "the divisor is not zero (f.py:8)" in run("eval f.py:quotient d=0", 2)
 
 
 def test_json_has_the_bits_and_the_numbers(run):
