@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
-from contextlib import suppress
+from collections.abc import Collection
+from pathlib import Path
 
 import xag2qs
 from xag2qs._cli.progress import status_line
 from xag2qs._errors import UsageError
 from xag2qs._logic.ports import with_reversed_ports
 from xag2qs._read.choices import TABLE_BASES, TABLE_LAYOUTS, Choices
+from xag2qs._read.opened import recording_opened_files
 from xag2qs._read.read import FORMATS, read_file
 from xag2qs._read.source import split_spec
 
 FILE_HELP = "a circuit file, file.py:function, or with --format expression the expression itself"
+# The arguments that name what a command writes. Each holds a path or a list of them.
+_OUTPUT_ARGUMENTS = ("output", "usage")
 
 
 def add_input_options(parser: ArgumentParser, several: bool = False) -> None:
@@ -70,6 +74,7 @@ def add_format_options(group: _ActionsContainer, files: str) -> None:
 
 
 def read_network(arguments: Namespace, file: str | None = None) -> xag2qs.Xag:
+    """Every command reads through here, so that no file that was read is ever an output."""
     file = arguments.file if file is None else file
     names_file = os.path.exists(file) or file.lower().endswith(".expr")
     if arguments.format == "expression" and not names_file:
@@ -85,18 +90,32 @@ def read_network(arguments: Namespace, file: str | None = None) -> xag2qs.Xag:
     )
     # `equivalent` and `compile` read several files with the same options.
     is_one_of_many = hasattr(arguments, "second") or len(getattr(arguments, "files", ())) > 1
-    with status_line(f"reading {file}"):
-        return read_file(file, arguments.format, arguments.msb_first, choices, is_one_of_many)
+    with status_line(f"reading {file}"), recording_opened_files() as opened:
+        net = read_file(file, arguments.format, arguments.msb_first, choices, is_one_of_many)
+    for name in _OUTPUT_ARGUMENTS:
+        outputs = getattr(arguments, name, None) or []
+        for output in outputs if isinstance(outputs, list) else [outputs]:
+            _refuse_overwriting(opened, output)
+    return net
 
 
 def protect_input(arguments: Namespace, file: str | None = None, output: str | None = None) -> None:
-    """Refuse an output that is an input file, under whatever name."""
+    """Refuse at once what `read_network` would refuse later, if the command line shows it."""
     first, _ = split_spec(arguments.file if file is None else file)
-    output = arguments.output if output is None else output
-    for path in [first, *(getattr(arguments, "further_files", None) or ())]:
-        with suppress(OSError):
-            if os.path.samefile(path, os.path.realpath(output)):
-                raise UsageError(f"the output {output} would overwrite the input file")
+    named = [first, *(getattr(arguments, "further_files", None) or ())]
+    _refuse_overwriting(named, arguments.output if output is None else output)
+
+
+def _refuse_overwriting(inputs: Collection[str], output: str) -> None:
+    """Refuse an output that is an input under whatever name, or a folder that holds one."""
+    target = os.path.realpath(output)
+    if not os.path.exists(target):
+        return
+    for path in sorted(filter(os.path.isfile, inputs)):
+        real = Path(os.path.realpath(path))
+        if any(os.path.samefile(place, target) for place in (real, *real.parents)):
+            cause = f"the output {output} would overwrite the input file {path}"
+            raise UsageError(f"{cause}; choose another output")
 
 
 def _setting(text: str) -> tuple[str, str]:

@@ -43,7 +43,8 @@ def read_with_yosys(
     try:
         with tempfile.TemporaryDirectory(prefix="xag2qs-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
-            staging = Staging(sources, folder)
+            texts = [text.strip('"') for text in choices.parameters.values() if type(text) is str]
+            staging = Staging(sources, folder, texts)
             passes = write_passes(staging, folder, choices, has_cells=bool(cells))
             if ports := widened_ports(_elaborate(command, staging, folder, passes)):
                 for kind, module in _modules(folder / "modules.json").items():

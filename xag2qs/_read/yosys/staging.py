@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Final
 
@@ -15,6 +15,7 @@ from xag2qs._read.source import EmptyFileError, Source, line_at, load, quoted
 INCLUDED_FILES: Final = limits.Limit(1_000, "included files")
 
 _COPY = re.compile(r"xag2qs_([0-9]+)\.v")
+_STRING = re.compile(r'"([^"\n]++)"')
 _PLACE = re.compile(rf"{_COPY.pattern}:([0-9]+)[-.0-9]*")
 # Comments are matched only so that a file named in one is left alone.
 _FILE_NAME = re.compile(
@@ -27,7 +28,8 @@ _PROMISES = ((r"\bparallel_case\b", "ordered_items"), (r"\bunique0?(?=\s+case)",
 class Staging:
     """Writes the copies, line for line, and leads places in them back to the user's files."""
 
-    def __init__(self, sources: Sequence[Source], folder: Path) -> None:
+    def __init__(self, sources: Sequence[Source], folder: Path, names: Iterable[str]) -> None:
+        """`names` are the texts that parameters are set to."""
         self.source = sources[0]
         # Further files come first, as they may hold the macros and packages of the first.
         self.copies = [f"xag2qs_{number}.v" for number in [*range(1, len(sources)), 0]]
@@ -42,6 +44,17 @@ class Staging:
                 text = self._rewritten(number, given)
                 (folder / f"xag2qs_{number}.v").write_bytes(text.encode() + b"\n")
                 self.texts[number] = text
+        if any("$readmem" in text for text in self.texts.values()):
+            quotes = [name for text in self.texts.values() for name in _STRING.findall(text)]
+            self._copy_data(folder, {*quotes, *names})
+
+    def _copy_data(self, folder: Path, names: Iterable[str]) -> None:
+        """A parameter or a macro may name a memory's file, which then has to keep that name."""
+        for name in names:
+            path, copy = Path(self.source.path).parent / name, Path(os.path.abspath(folder / name))
+            if folder in copy.parents and os.path.isfile(path) and not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(_included(str(path)).encode() + b"\n")
 
     def error(self, cause: str, place: str = "") -> InputError:
         """An error at the first place in a copy that the text `place` mentions."""
