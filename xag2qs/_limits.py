@@ -9,6 +9,9 @@ class Limit(NamedTuple):
     most: int
     unit: str
 
+    def exceeded(self, found: str = "more") -> str:
+        return f"the limit is {self.most:,} {self.unit}; found {found}"
+
 
 FILE_SIZE: Final = Limit(1 << 30, "bytes in a file")
 STATEMENTS: Final = Limit(20_000_000, "lines or semicolons in a file")

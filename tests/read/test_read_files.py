@@ -91,11 +91,7 @@ OPEN_ENDED = {
 }
 SAVED_AS = {
     "bom": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-    "utf-16-le without a mark": lambda text: text.encode("utf-16-le"),
-    "utf-16-be without a mark": lambda text: text.encode("utf-16-be"),
-    "utf-32": lambda text: text.encode("utf-32"),
-    "latin-1": lambda text: re.sub("(// |# )", "\\1café \x85 ", text).encode("latin-1"),
+    "accents": lambda text: re.sub("(// |# )", "\\1café \x85 ", text),
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
     "tabs": lambda text: text.replace(" ", "\t"),
@@ -158,8 +154,10 @@ def test_a_network_without_a_module_is_named_after_its_file(read_text):
     [
         (b"", None, "empty"),
         (b"\xef\xbb\xbf \r\n", None, "empty"),
-        (b"\x89PNG\n\0\0\0\0", 2, "not a text file"),
-        ("module".encode("utf-16")[:-1], None, "UTF-16 text is damaged"),
+        (b"PNG\n\0\0\0\0", 2, "save the file as UTF-8"),
+        ("module".encode("utf-16"), 1, "save the file as UTF-8"),
+        ("module".encode("utf-16-le"), 1, "save the file as UTF-8"),
+        ("module m;\n\n// café".encode("latin-1"), 3, "save the file as UTF-8"),
         ("Dear reader,\n", None, "--format"),
     ],
 )

@@ -103,7 +103,7 @@ def test_tables(read_text, tmp_path):
     header = "input [5:0] a, output [5:0] y"
     body = f"function [5:0] f(input [5:0] x); case (x) {cases} endcase endfunction assign y = f(a);"
     as_case = read_text("m.v", module(body, header))
-    (tmp_path / "rom é.hex").write_text("\n".join(f"{value:x}" for value in values), "utf-16")
+    (tmp_path / "rom é.hex").write_text("\n".join(f"{value:x}" for value in values), "utf-8-sig")
     body = 'reg [5:0] t [3:66]; initial $readmemh("rom é.hex", t); assign y = t[a + 3];'
     (tmp_path / "m.v").write_text(module(body, header), "utf-8")
     assert table(as_case) == table(read(tmp_path / "m.v")) == values
@@ -156,11 +156,11 @@ def test_includes_parameters_and_odd_paths(tmp_path):
     folder = tmp_path / "à la; $carte"
     (folder / "in c").mkdir(parents=True)
     leaf = "module leaf #(parameter K = 0) (input p, output q);\nassign q = p ^ K;\nendmodule"
-    (folder / "in c" / "é.vh").write_text(f"`define N 3\n{leaf}", "utf-16")
+    (folder / "in c" / "é.vh").write_text(f"`define N 3\n{leaf}", "utf-8-sig")
     body = "for (genvar i = 0; i < `N; i++) leaf #(i == 0) u(z[i], y[2 - i]);"
     top = folder / "t ö.sv"
     header = "output [0:2] y, input [2:0] z, input a"
-    top.write_text('`include "in c/é.vh"\n' + module(body, header), "utf-16")
+    top.write_text('`include "in c/é.vh"\n' + module(body, header), "utf-8-sig")
     net = read(top)
     assert (net.name, [port.name for port in net.input_ports]) == ("m", ["z", "a"])
     assert table(net) == [x & 7 ^ 1 for x in range(16)]

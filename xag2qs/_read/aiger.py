@@ -15,7 +15,7 @@ from xag2qs._logic.xag import Xag
 from xag2qs._read import gates
 from xag2qs._read.netlist import ZERO, Netlist
 from xag2qs._read.ports import PortSignals, check_port_sizes, listed_ports
-from xag2qs._read.source import Source, decoded, quoted
+from xag2qs._read.source import Source, quoted
 
 _SYMBOL = re.compile(r"([iob])([0-9]{1,9})\s+(.+)")
 _SEQUENTIAL = {
@@ -78,7 +78,7 @@ class _Reader:
         while self.offset < len(data):
             end = data.find(b"\n", self.offset)
             end = len(data) if end < 0 else end
-            text = decoded(data[self.offset : end]).strip()
+            text = data[self.offset : end].decode("utf-8", "backslashreplace").strip()
             self.offset = end + 1
             self.line += 1
             if text:

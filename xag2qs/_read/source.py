@@ -1,8 +1,8 @@
-"""A file's bytes and text, however it was saved, and errors that point into it."""
+"""A file's bytes and text, and errors that point into it."""
 
 from __future__ import annotations
 
-import codecs
+import io
 import os
 import re
 from collections.abc import Iterator
@@ -12,15 +12,9 @@ from typing import BinaryIO
 from xag2qs import _limits as limits
 from xag2qs._errors import InputError
 
-# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Joined files keep a byte-order mark in the middle, and web pages bring odd spaces.
-_REPLACEMENTS = (("\r\n", "\n"), ("\r", "\n"), ("\ufeff", ""), ("\u200b", ""), ("\xa0", " "))
+_REPLACEMENTS = (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "))
+_NOT_TEXT = "this is not UTF-8 text; save the file as UTF-8"
 _QUOTED_LENGTH = 60
 _BLOCK_SIZE = 1 << 20
 
@@ -36,14 +30,6 @@ def quoted(text: str) -> str:
 
 def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
-
-
-def decoded(data: bytes) -> str:
-    """UTF-8, or else Latin-1."""
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
 
 
 class Source:
@@ -66,10 +52,12 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded text, with every kind of line end as a line feed."""
-        text = self._decode().rstrip("\x1a")
+        try:
+            text = io.TextIOWrapper(io.BytesIO(self.data), "utf-8-sig").read().rstrip("\x1a")
+        except UnicodeDecodeError as error:
+            raise self.error(_NOT_TEXT, error.object.count(b"\n", 0, error.start) + 1) from None
         if "\0" in text:
-            line = line_at(text, text.index("\0"))
-            raise self.error("this is not a text file: it holds a zero byte", line)
+            raise self.error(_NOT_TEXT, line_at(text, text.index("\0")))
         for odd, plain in _REPLACEMENTS:
             text = text.replace(odd, plain)
         if not text or text.isspace():
@@ -113,7 +101,7 @@ class Source:
         """Return `count`, unless it is past the limit."""
         if count > limit.most:
             found = f"{count:,}" if count < 10**18 else "far more"
-            raise self.error(f"the limit is {limit.most:,} {limit.unit}; found {found}", line)
+            raise self.error(limit.exceeded(found), line)
         return count
 
     def number(self, word: str, meaning: str, line: int) -> int:
@@ -122,15 +110,6 @@ class Source:
             raise self.error(f"expected {meaning}, found {quoted(word)}", line)
         self.check(limits.DIGITS, len(word), line)
         return int(word)
-
-    def _decode(self) -> str:
-        encoding = _wide_encoding(self.data)
-        if encoding is None:
-            return decoded(self.data.removeprefix(codecs.BOM_UTF8))
-        try:
-            return self.data.decode(encoding)
-        except UnicodeDecodeError:
-            raise self.error(f"the {encoding.upper()} text is damaged or cut off") from None
 
 
 def split_spec(spec: str) -> tuple[str, str | None]:
@@ -169,17 +148,5 @@ def _checked_blocks(source: Source, file: BinaryIO) -> Iterator[bytes]:
         lines += block.count(b"\n")
         semicolons += block.count(b";") if b";" in block else 0
         if max(lines, semicolons) > limits.STATEMENTS.most:
-            most, unit = limits.STATEMENTS
-            raise source.error(f"the limit is {most:,} {unit}; found more")
+            raise source.error(limits.STATEMENTS.exceeded())
         yield block
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
-    even, odd = data[0:256:2].count(0), data[1:256:2].count(0)
-    if max(even, odd) > min(len(data), 256) // 4 + 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
