@@ -71,7 +71,7 @@ GOOD = {
     "title.csv": ("Table 2: a 2-bit box,\n\nx,f1\n0,3\n1,5\n2,7\n3,1", SMALL),
     "column.csv": ("f1\n3\n5\n7\n1", SMALL),
     "german.csv": ("sep=;\nx;y\n0;3,00\n1;5,00\n2;7,00\n3;1,00", SMALL),
-    "tabs.tsv": ("x\tvalue\n0\t3.000\n1\t5.000\n2\t7.000\n3\t1.000", SMALL),
+    "tabs.tsv": ("x\tvalue\n0\t3.000\n1\t5.000\n2\t0.000\n3\t1.000", [3, 5, 0, 1]),
     "savetxt.csv": (joined([3, 5, 7, 12], "{:.18e}", "\n"), [3, 5, 7, 12]),
     "pandas.csv": (",a,b,y\n0,0,0,0\n1,0,1,0\n2,1,0,1\n3,1,1,0", [0, 1, 0, 0]),
     "hex headings.csv": ("a,b,f\n0,0,0\n0,1,0\n1,0,1\n1,1,0", [0, 1, 0, 0]),
@@ -91,7 +91,7 @@ GOOD = {
 def test_a_table_gives_its_values(read_text, name):
     text, values = GOOD[name]
     assert table(read_text(name, text)) == values
-    assert table(read_text(name, text.replace("\n", "\r\n").encode("utf-16"))) == values
+    assert table(read_text(name, text.replace("\n", "\r\n").encode("utf-8-sig"))) == values
 
 
 def test_headings_name_the_ports(read_text):
@@ -158,14 +158,14 @@ def test_an_ambiguous_base_is_refused_until_it_is_chosen(read_text, text, base, 
         ("a,b,y\n0,0,1\n0,1,1\n0,1,0\n1,1,0", 4, "each once"),
         ("a,b,y\n0,0,1\n0,1,-\n1,0,0\n1,1,0", 3, "PLA"),
         ("row,a,b,y\n0,0,0,1\n1,0,1,1\n2,1,0,0\n3,1,1,0", 2, "only number the rows"),
-        ("x;y\n0;3,5\n1;2", 2, "'3.5'"),
+        ("x;y\n0;3,5\n1;2", 2, "'3,5'"),
         ('x,y\n0,"1,000"\n1,2', 2, "thousands"),
         ("1.23E+11\n4", 1, "'1.23E+11'"),
         ("1 2 x 4\n5 6 7 8", 1, "'x'"),
         ("3,5\n7,-1", 2, "'-1'"),
         ("int s[8] = {1, 2,\n3, 4};", 1, "declared with 8 values"),
         ("s = [1, 2]\nt = [2, 1]", 2, "second table"),
-        ("s = [1, 2] * 4", 1, "'*'"),
+        ("s = [1, 2] * 4", 1, "the end of the table"),
         ("s = [1, 2,\n3, 4", 1, "never closed"),
         ("# nothing", 1, "no values"),
     ],

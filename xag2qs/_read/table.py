@@ -33,17 +33,23 @@ def from_table(
     """
     if not isinstance(name, str):
         raise InputError(f"the name must be a string, not {type(name).__name__}")
+    if isinstance(inputs, int) and inputs > _MOST_INPUTS:
+        raise InputError(TABLE_VALUES.exceeded(f"{inputs:,} inputs, where {_MOST_INPUTS} fit"))
     for label, width, most in (("inputs", inputs, _MOST_INPUTS), ("outputs", outputs, 1 << 16)):
         if width is not None and not (isinstance(width, int) and 1 <= width <= most):
             raise InputError(f"{label} must be a number of bits from 1 to {most}, not {width!r}")
     if callable(values):
         if inputs is None:
             raise InputError("a callable needs the number of input bits: give inputs=")
+        if outputs is not None and outputs << inputs > TABLE_BITS.most:
+            raise InputError(TABLE_BITS.exceeded(f"{outputs << inputs:,}"))
         listed = [_call(values, x) for x in range(1 << inputs)]
     elif isinstance(values, Iterable) and not isinstance(values, str | Mapping | Set):
         listed = list(islice(values, (1 << _MOST_INPUTS) + 1))
     else:
         raise InputError(f"expected a list of integers or a callable, not {type(values).__name__}")
+    if len(listed) > TABLE_VALUES.most:
+        raise InputError(TABLE_VALUES.exceeded())
     if inputs is not None and len(listed) != 1 << inputs:
         raise InputError(f"{inputs} inputs need {1 << inputs:,} values, not {len(listed):,}")
     numbers = [_integer(value, x, outputs) for x, value in enumerate(listed)]
@@ -80,13 +86,11 @@ def _network(
     values: Sequence[int], width: int | None, name: str, error: Callable[[str], Error]
 ) -> Xag:
     count = len(values)
-    if count > TABLE_VALUES.most:
-        raise error(f"the limit is {TABLE_VALUES.most:,} {TABLE_VALUES.unit}; found more")
     if count < 2 or count & count - 1:
         raise error(f"a truth table has 2, 4, 8, 16... values, and this one has {count:,}")
     width = width or max(max(values).bit_length(), 1)
     if count * width > TABLE_BITS.most:
-        raise error(f"the limit is {TABLE_BITS.most:,} {TABLE_BITS.unit}; found {count * width:,}")
+        raise error(TABLE_BITS.exceeded(f"{count * width:,}"))
     net = table_network(count.bit_length() - 1, tuple(tables_of(values, width)))
     net.name = name
     return net
