@@ -39,7 +39,9 @@ def _header(source: Source, lines: _Lines) -> tuple[int, int, int]:
     line, words = next(lines, (source.last_line, []))
     if len(words) != 4 or [word.lower() for word in words[:2]] != ["p", "cnf"]:
         raise source.error(
-            f"expected 'p cnf VARIABLES CLAUSES', found {quoted(' '.join(words))}", line
+            f"expected 'p cnf VARIABLES CLAUSES', found {quoted(' '.join(words))}; the weighted "
+            "format of MaxSAT is not read, and a table needs --format table",
+            line,
         )
     variables, clauses = (source.number(word, "a count", line) for word in words[2:])
     source.check(limits.PORT_WIDTH, variables, line)

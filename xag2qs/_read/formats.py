@@ -33,6 +33,9 @@ _BLANK = r"(?:\s|#.*+)*+"
 _BRISTOL_START = rf"\A{_BLANK}\d++[ \t]++\d++[ \t]*+(?:#.*+)?\n{_BLANK}\d"
 # A first line of two plain numbers is a Bristol file, even one that is cut off before its gates.
 _BRISTOL_LINE = rf"\A{_BLANK}\d++[ \t]++\d++[ \t]*+(?:#.*+)?(?:\n|\Z)"
+_DIMACS_BLANK = r"(?:\s|c.*+)*+"
+# Clauses without a header, as MaxSAT now writes them, must not pass for a table.
+_CLAUSES = rf"(?:(?:h[ \t]++)?(?:-?[1-9]\d*+[ \t]++)++0[ \t]*+(?:\n|\Z){_DIMACS_BLANK})++\Z"
 _VALUE = r"(?:0[xXbB][0-9a-fA-F_]++|[0-9a-fA-F]++(?:\.0++)?|TRUE|FALSE)\b"
 _BETWEEN_VALUES = r"(?:[\s,;|\[\]{}()]|#.*+)"
 # Values up to the end of the file, after a few lines of titles or a row's label; or an array.
@@ -57,8 +60,8 @@ TABLE: Final = {
     "aiger": Format("aiger:read_aiger", (".aig", ".aag"), _is_aiger),
     "cnf": Format(
         "cnf:read_cnf",
-        (".cnf", ".dimacs", ".xcnf"),
-        _text_matches(r"(?i)\A(?:\s|c.*+)*+p[ \t]++cnf\b"),
+        (".cnf", ".dimacs", ".xcnf", ".wcnf"),
+        _text_matches(rf"(?i)\A{_DIMACS_BLANK}(?:p[ \t]++w?cnf\b|{_CLAUSES})"),
     ),
     "yosys-json": Format(
         "yosys.json_file:read_json",
@@ -77,7 +80,8 @@ TABLE: Final = {
     "pla": Format(
         "pla:read_pla",
         (".pla",),
-        _text_matches(rf"(?i)\A{_BLANK}(?:\.model\b.*+{_BLANK})?\.(?:[iop]|type|ilb|ob|mv)\s"),
+        # A title or a name may come first.
+        _text_matches(rf"(?i)\A{_BLANK}(?:.++{_BLANK}){{0,3}}?\.(?:[iop]|type|ilb|ob|mv)\s"),
     ),
     "blif": Format(
         "blif.read:read_blif",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from xag2qs import _limits as limits
@@ -13,6 +14,10 @@ from xag2qs._read.source import Source, quoted
 _TYPES = ("f", "fd", "fr", "fdr", "r", "dr", "esop")
 _KEYWORDS = (".i", ".o", ".p", ".ilb", ".ob", ".type", ".phase", ".pair", ".model")
 _ENDS = (".e", ".end")
+_COUNTERS = {".ilb": ".i", ".ob": ".o"}
+_ROW_TEXT = re.compile(r"[-0-4~|]+")
+# After -epos or .phase, Espresso lists the complements of outputs, and says so only like this.
+_APPLIED_PHASE = re.compile(r"(?m)^[ \t]*#\.phase\b([^#\n]*)")
 _INPUT_SYNONYMS = str.maketrans("2", "-")
 _OUTPUT_SYNONYMS = str.maketrans("234", "-01")
 
@@ -37,12 +42,12 @@ class _Reader:
 
     def network(self) -> Xag:
         self._parse()
-        inputs, outputs = self._ports("x", ".i", ".ilb"), self._ports("y", ".o", ".ob")
+        inputs, outputs = self._ports("x", ".ilb"), self._ports("y", ".ob")
         if not outputs:
             raise self.source.error("the circuit has no outputs", self.keywords[".o"][1])
         kind = self._type()
-        is_off_set = kind in ("r", "dr")
-        self._check_phase()
+        if ".phase" in self.keywords:  # It tells a minimiser which polarity to work on.
+            self._phases(".phase", *self.keywords[".phase"])
         if "f" in kind and "r" in kind:
             self._check_disjoint()
         net = Xag(self.source.stem)
@@ -51,14 +56,14 @@ class _Reader:
             added = net.add_input(port.name, len(port.signals))
             for column, literal in zip(port.signals, added, strict=True):
                 columns[int(column)] = literal
-        # Without an on-set in the file, it is all that the other sets leave.
-        marks = "1" if not is_off_set else "0-" if "d" in kind else "0"
+        selections = [_selection(kind, phase) for phase in self._applied_phases()]
         covers = [
             [row.cube for row in self.rows if row.outputs[output] in marks]
-            for output in range(self.counts[".o"])
+            for output, (marks, _) in enumerate(selections)
         ]
         add = add_exclusive_covers if kind == "esop" else add_covers
-        sums = [literal ^ is_off_set for literal in add(net, columns, covers)]
+        added = add(net, columns, covers)
+        sums = [literal ^ inverts for literal, (_, inverts) in zip(added, selections, strict=True)]
         for port in outputs:
             net.add_output(port.name, [sums[int(column)] for column in port.signals])
         return net
@@ -66,13 +71,21 @@ class _Reader:
     def _parse(self) -> None:
         source = self.source
         pending, start, keyword = "", 0, ""
+        names: list[str] = []
+        name_count = 0
         for line, words in source.lines("#"):
             keyword = words[0].lower()
             if keyword in _ENDS or (pending and keyword[0] == "."):
                 break
             if keyword[0] == ".":
-                self._add_keyword(keyword, words[1:], line)
+                self._add_keyword(keyword, names := _without_backslash(words[1:]), line)
+                name_count = self.counts.get(_COUNTERS.get(keyword, ""), 0)
                 continue
+            # Text may be a title, or further names of a list that is not yet complete.
+            if (not self.counts or len(names) < name_count) and not _is_row(words):
+                names += _without_backslash(words)
+                continue
+            name_count = 0
             # Spaces and bars mean nothing, and a long row may go on over several lines.
             start = start if pending else line
             pending += "".join(words).replace("|", "")
@@ -124,8 +137,9 @@ class _Reader:
             )
         self.rows.append(_Row(cube, values, line))
 
-    def _ports(self, stem: str, counter: str, labeller: str) -> list[PortSignals]:
+    def _ports(self, stem: str, labeller: str) -> list[PortSignals]:
         """Ports whose signals are the numbers of columns."""
+        counter = _COUNTERS[labeller]
         count = self.counts[counter]
         names, line = self.keywords.get(labeller, ([""] * count, self.keywords[counter][1]))
         if len(names) != count:
@@ -143,15 +157,21 @@ class _Reader:
             )
         return kind
 
-    def _check_phase(self) -> None:
-        """`.phase` tells a minimiser which polarity to work on; the function stays the same."""
-        if ".phase" in self.keywords:
-            words, line = self.keywords[".phase"]
-            bits = "".join(words)
-            if len(bits) != self.counts[".o"] or bits.strip("01"):
-                raise self.source.error(
-                    f"'.phase' takes a 0 or 1 for each output, found {quoted(bits)}", line
-                )
+    def _applied_phases(self) -> str:
+        """For each output, 0 if the rows are those of its complement."""
+        found = list(self.source.matches(_APPLIED_PHASE))
+        if len(found) > 1:
+            raise self.source.error("'#.phase' is given twice", found[1][0])
+        for line, match in found:
+            return self._phases("#.phase", match[1].split(), line)
+        return "1" * self.counts[".o"]
+
+    def _phases(self, keyword: str, words: list[str], line: int) -> str:
+        bits = "".join(words)
+        if len(bits) != self.counts[".o"] or bits.strip("01"):
+            cause = f"'{keyword}' takes a 0 or 1 for each output, found {quoted(bits)}"
+            raise self.source.error(cause, line)
+        return bits
 
     def _check_disjoint(self) -> None:
         """Refuse an input that is in both the on-set and the off-set of an output."""
@@ -173,6 +193,22 @@ class _Reader:
                 raise self.source.error(
                     f"this row makes an output 1 where the row on line {other} makes it 0", row.line
                 )
+
+
+def _is_row(words: list[str]) -> bool:
+    return all(map(_ROW_TEXT.fullmatch, words))
+
+
+def _without_backslash(words: list[str]) -> list[str]:
+    return [word for word in words if word != "\\"]
+
+
+def _selection(kind: str, phase: str) -> tuple[str, bool]:
+    """The marks of the rows that make up an output, and whether it is their complement."""
+    on, off = ("1", "0") if phase == "1" else ("0", "1")
+    listed = "0" if kind in ("r", "dr") else "01" if "r" in kind else "1"
+    # Without an on-set in the file, it is all that the other sets leave.
+    return (on, False) if on in listed else (off + "-" * ("d" in kind), True)
 
 
 def _rows_with(column: str, marks: str) -> int:

@@ -53,8 +53,7 @@ def read_real(source: Source) -> Xag:
 
 
 def read_tfc(source: Source) -> Xag:
-    lines = ((line, " ".join(words).replace(",", " ").split()) for line, words in source.lines("#"))
-    lines = (entry for entry in lines if entry[1])
+    lines = _tfc_lines(source)
     header = _header(source, lines, _TFC_KEYWORDS, "begin")
     names = _variables(source, header, ".v")
     inputs, outputs = (_variables(source, header, key, among=names) for key in (".i", ".o"))
@@ -64,6 +63,17 @@ def read_tfc(source: Source) -> Xag:
     constants = dict(zip(others, starts, strict=True))
     labels = _labels(source, header, ".ol", outputs)
     return _network(source, lines, "end", ports, constants, labels)
+
+
+def _tfc_lines(source: Source) -> _Lines:
+    """Commas or spaces part the names of lines. A label between commas may hold spaces."""
+    for line, words in source.lines("#"):
+        text = " ".join(words[1:])
+        if words[0].lower() == ".ol" and "," in text:
+            labels = filter(None, (label.strip(' "') for label in text.split(",")))
+            yield line, [words[0], *(f'"{label}"' for label in labels)]
+        elif names := " ".join(words).replace(",", " ").split():
+            yield line, names
 
 
 def _header(source: Source, lines: _Lines, keywords: Sequence[str], begin: str) -> _Header:
@@ -116,6 +126,8 @@ def _labels(source: Source, header: _Header, keyword: str, names: list[str]) -> 
         return dict(zip(names, names, strict=True))
     words, line = header[keyword]
     labels = [label.strip('"') for label in re.findall(r'"[^"]+"|\S+', " ".join(words))]
+    if len(names) == 1 and labels:
+        labels = [" ".join(labels)]
     if len(labels) != len(names):
         raise source.error(f"'{keyword}' takes {len(names)} names, found {len(labels)}", line)
     return dict(zip(names, labels, strict=True))

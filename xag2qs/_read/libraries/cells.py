@@ -21,18 +21,21 @@ from xag2qs._read.source import Source, quoted
 NAME = r"[A-Za-z_][\w.\[\]<>]*+"
 CONSTANTS = {"CONST0": ZERO, "CONST1": ONE}
 _TOKEN = re.compile(rf"{NAME}|\w++|[^\s\\]")
-# In Liberty, XOR binds more tightly than AND.
-_GRAMMAR = Grammar(
-    prefixes={"!": 4},
-    infixes={
-        **dict.fromkeys("+|", Infix(1, "or")),
-        **dict.fromkeys("*&", Infix(2, "and")),
-        "^": Infix(3, "xor"),
-    },
-    expected_operator="an operator",
-    postfix="'",
-    adjacency="*",
-)
+
+
+def cell_grammar(*, and_precedence: int, xor_precedence: int) -> Grammar:
+    """Liberty and genlib have the same operators, but differ on the order of these two."""
+    return Grammar(
+        prefixes={"!": 4},
+        infixes={
+            **dict.fromkeys("+|", Infix(1, "or")),
+            **dict.fromkeys("*&", Infix(and_precedence, "and")),
+            "^": Infix(xor_precedence, "xor"),
+        },
+        expected_operator="an operator",
+        postfix="'",
+        adjacency="*",
+    )
 
 
 @dataclass
@@ -42,6 +45,7 @@ class LibraryCell:
     source: Source
     name: str
     line: int
+    grammar: Grammar
     inputs: list[str] = field(default_factory=list)
     outputs: list[str] = field(default_factory=list)
     supplies: list[str] = field(default_factory=list)
@@ -55,7 +59,7 @@ class LibraryCell:
         if self.refusal:
             raise self.source.error(f"the cell {quoted(self.name)} {self.refusal}", self.line)
         netlist = Netlist(self.source)
-        parser = FormulaParser(_GRAMMAR, netlist, _operand)
+        parser = FormulaParser(self.grammar, netlist, _operand)
         for output, (text, line) in self.formulas.items():
             signal = parser.parse(Token(word, line) for word in [*_TOKEN.findall(text), ""])
             netlist.drive(output, gates.buffer, (signal,), line)

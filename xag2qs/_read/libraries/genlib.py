@@ -6,9 +6,10 @@ import re
 from functools import cache
 
 from xag2qs._read.hierarchy import Definition, by_name
-from xag2qs._read.libraries.cells import CONSTANTS, NAME, LibraryCell
+from xag2qs._read.libraries.cells import CONSTANTS, NAME, LibraryCell, cell_grammar
 from xag2qs._read.source import Source
 
+_GRAMMAR = cell_grammar(and_precedence=3, xor_precedence=2)  # as in ABC
 _GATE = re.compile(
     r'\#.*+|(?<!\S)(GATE|LATCH)\s++(?:"?([^\s"]++)"?\s++\S++\s++([^\s=]++)\s*+=([^;=]*+);)?'
 )
@@ -36,7 +37,7 @@ def genlib_definitions(source: Source) -> list[Definition]:
             continue
         if not name:
             raise source.error(f"expected '{keyword} name area output=formula;'", line)
-        cell = cells.setdefault(name, LibraryCell(source, name, line))
+        cell = cells.setdefault(name, LibraryCell(source, name, line, _GRAMMAR))
         if keyword == "LATCH":
             cell.refusal = "is a latch, and an oracle holds no state"
         if output not in cell.formulas:

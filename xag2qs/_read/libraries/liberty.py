@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from xag2qs import _limits as limits
 from xag2qs._read.hierarchy import Definition
-from xag2qs._read.libraries.cells import LibraryCell
+from xag2qs._read.libraries.cells import LibraryCell, cell_grammar
 from xag2qs._read.source import Source
 
+_GRAMMAR = cell_grammar(and_precedence=2, xor_precedence=3)
 _STRING = r'"(?:[^"\\]++|\\(?s:.))*+"'
 _ITEM = re.compile(
     rf"""/\*(?s:.*?)(?:\*/|\Z) | //.*+ | {_STRING}
@@ -37,7 +38,7 @@ def liberty_definitions(source: Source) -> list[Definition]:
         if item["group"]:
             group = _Group(item["group"], re.findall(r'[^\s",]+', item["names"]))
             if group.kind == "cell":
-                cells.append(LibraryCell(source, "".join(group.names), line))
+                cells.append(LibraryCell(source, "".join(group.names), line, _GRAMMAR))
             elif groups and groups[-1].kind == "cell":
                 cells[-1].refusal = _REFUSED_GROUPS.get(group.kind, cells[-1].refusal)
                 cells[-1].supplies += group.names if group.kind == "pg_pin" else []

@@ -57,7 +57,7 @@ class _Elaborator:
         self.source = scanner.source
         self.netlist = Netlist(scanner.source, joins_bits=True)
         self.module = module
-        self.lowering = Lowering(scanner.source, self.netlist, module.nets)
+        self.lowering = Lowering(scanner.source, self.netlist, module)
 
     def build(self, parts: Parts) -> Part:
         module = self.module

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from xag2qs import _limits as limits
@@ -13,7 +12,7 @@ from xag2qs._read.netlist import ONE, ZERO, Netlist
 from xag2qs._read.ports import Signal
 from xag2qs._read.source import Source, quoted
 from xag2qs._read.verilog.expression import Constant, Expression, Operation, Reference
-from xag2qs._read.verilog.module import Bounds, width_of
+from xag2qs._read.verilog.module import Module, width_of
 
 _GATE_NAMES = {"&": "and", "|": "or", "^": "xor", "~^": "xnor", "^~": "xnor"}
 _GATE_NAMES |= {"~&": "nand", "~|": "nor", "!": "nor", "&&": "and", "||": "or"}
@@ -35,10 +34,11 @@ class Value(NamedTuple):
 class Lowering:
     """Adds the gates of expressions over one module's nets to a netlist."""
 
-    def __init__(self, source: Source, netlist: Netlist, nets: Mapping[str, Bounds]) -> None:
+    def __init__(self, source: Source, netlist: Netlist, module: Module) -> None:
         self._source = source
         self._netlist = netlist
-        self._nets = nets
+        self._nets = module.nets
+        self._has_implicit_nets = module.has_implicit_nets
         self._bits_handled = 0
 
     def signals(self, reference: Reference, line: int) -> list[Signal]:
@@ -48,6 +48,9 @@ class Lowering:
         if bounds is None:
             if select is not None:
                 raise self._source.error(f"{quoted(name)} is not declared as a bus", line)
+            if not (self._has_implicit_nets or name in self._nets):
+                cause = f"{quoted(name)} is not declared, which `default_nettype none requires"
+                raise self._source.error(cause, line)
             return [name]
         left, right = select or bounds
         step = 1 if bounds[0] >= bounds[1] else -1

@@ -52,6 +52,7 @@ class PlainAssignments(NamedTuple):
 class Module:
     name: str
     line: int
+    has_implicit_nets: bool
     ports: list[str] = field(default_factory=list)
     # "input" or "output", and the line that says so.
     directions: dict[str, tuple[str, int]] = field(default_factory=dict)
@@ -94,9 +95,9 @@ def parse_assignment(scanner: Scanner) -> Assignment:
 class _Parser:
     def __init__(self, scanner: Scanner) -> None:
         self.scanner = scanner
-        line = scanner.line
+        line, has_implicit_nets = scanner.line, scanner.has_implicit_nets(scanner.start)
         scanner.expect("module")
-        self.module = Module(scanner.name().removeprefix("\\"), line)
+        self.module = Module(scanner.name().removeprefix("\\"), line, has_implicit_nets)
 
     def parse(self) -> Module:
         scanner = self.scanner

@@ -19,7 +19,7 @@ from xag2qs._read.verilog import behavioural, outline
 from xag2qs._read.verilog.elaborate import definition_of
 from xag2qs._read.verilog.module import parse_modules
 from xag2qs._read.verilog.primitives import with_modules_for_primitives
-from xag2qs._read.verilog.scanner import Scanner
+from xag2qs._read.verilog.scanner import Scanner, implicit_nets
 
 # With these, only Yosys knows which modules the design has.
 _PREPROCESSED = re.compile(r"`(?:if|include|define)|translate_off")
@@ -60,9 +60,11 @@ def verilog_definitions(source: Source) -> list[Definition]:
     """The modules of a library for a design in another format. Only those in use are parsed."""
     spans = outline.find_spans([source])
     primitives = [span for span in spans if span.noun == "primitive"]
+    has_implicit_nets = implicit_nets(source)
 
     def build(span: outline.Span, parts: Parts) -> Part:
-        alone = source.with_text("\n" * ((span.line or 1) - 1) + span.text)
+        directive = "" if has_implicit_nets(span.start) else "`default_nettype none "
+        alone = source.with_text(directive + "\n" * ((span.line or 1) - 1) + span.text)
         own = replace(span, start=len(alone.text) - len(span.text))
         # Of the other primitives only the names matter, so they count as those of another file.
         used = [replace(other, file="") for other in primitives if other.name in span.uses]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect
+from collections.abc import Callable
 from typing import Final
 
 from xag2qs._errors import InputError
@@ -52,6 +54,7 @@ class Scanner:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.text = without_comments(source)
+        self.has_implicit_nets = implicit_nets(source)
         self.token = ""
         self.start = self._end = 0
         self.line = 1
@@ -137,6 +140,17 @@ def without_comments(source: Source) -> str:
 
     text = source.text
     return _IGNORED.sub(blank, text) if any(mark in text for mark in "/*`") else text
+
+
+def implicit_nets(source: Source) -> Callable[[int], bool]:
+    """Tells whether, at an offset of the text, an undeclared name is a net."""
+    offsets, allowed = [], [True]
+    if "`default_nettype" in source.text:
+        for match in _IGNORED.finditer(source.text):
+            if match[0].startswith(("`default_nettype", "`resetall")):
+                offsets.append(match.start())
+                allowed.append(match[0].split()[-1] != "none")
+    return lambda offset: allowed[bisect(offsets, offset)]
 
 
 def spaces_for(text: str) -> str:

@@ -18,6 +18,7 @@ from xag2qs._read.libraries.genlib import built_in_cells
 from xag2qs._read.parts import Part, Parts
 from xag2qs._read.source import Source
 from xag2qs._read.yosys.build import yosys_definitions
+from xag2qs._read.yosys.cells import Bit
 
 _Json = dict[str, Any]
 
@@ -103,26 +104,39 @@ def _collect_memories(source: Source, module: _Json) -> None:
         memory = module["memories"].get(name) or module["memories"][name.removeprefix("\\")]
         size, width, offset = memory["size"], memory["width"], memory["start_offset"]
         fills = [cell for cell in cells if cell["type"].startswith("$meminit")]
-        content = _content(fills, source.check(limits.GATES, size * width), offset * width, width)
+        content = _content(fills, source.check(limits.GATES, size * width), offset, width)
         writes = sum(cell["type"].startswith("$memwr") for cell in cells)
         for cell in cells:
             if cell["type"].startswith("$memrd"):
                 given, own = cell["connections"], cell["parameters"]
-                numbers = {"SIZE": size, "OFFSET": offset, "WR_PORTS": writes}
+                numbers = {"SIZE": size, "WIDTH": width, "OFFSET": offset, "WR_PORTS": writes}
                 own |= {key: f"{value:b}" for key, value in numbers.items()}
                 own |= {"INIT": content, "RD_CLK_ENABLE": own["CLK_ENABLE"]}
-                connections = {"RD_ADDR": given["ADDR"], "RD_DATA": given["DATA"]}
+                addresses = _addresses(given["ADDR"], len(given["DATA"]) // width)
+                connections = {"RD_ADDR": addresses, "RD_DATA": given["DATA"]}
                 cell.update(type="$mem_v2", connections=connections, port_directions=None)
 
 
-def _content(fills: list[_Json], length: int, start: int, width: int) -> str:
+def _addresses(address: list[Bit], count: int) -> list[Bit]:
+    """The address of each word of a port. A wide port reads an aligned block of `count` words."""
+    low = count.bit_length() - 1
+    return [
+        str(word >> at & 1) if at < low else bit
+        for word in range(count)
+        for at, bit in enumerate(address)
+    ]
+
+
+def _content(fills: list[_Json], length: int, offset: int, width: int) -> str:
     """The bits of a memory, the last first."""
     bits = ["x"] * length
     for fill in sorted(fills, key=lambda cell: int(cell["parameters"]["PRIORITY"], 2)):
         given = fill["connections"]
-        first = int("".join(reversed(given["ADDR"])), 2) * width - start
+        # Addresses are in two's complement, and may be negative.
+        row = (int("".join(reversed(given["ADDR"])), 2) - offset) % 2 ** len(given["ADDR"])
+        first = row * width
         enabled = given.get("EN", ["1"] * width)
         for at, bit in enumerate(given["DATA"]):
-            if enabled[at % width] == "1" and 0 <= first + at < length:
+            if enabled[at % width] == "1" and first + at < length:
                 bits[first + at] = bit
     return "".join(reversed(bits))
