@@ -2,9 +2,21 @@
 
 from __future__ import annotations
 
+from contextvars import ContextVar
+from typing import Self
+
+# While a user's function is traced, this lists every error, so that its code can swallow none.
+RECORDED: ContextVar[list[Error] | None] = ContextVar("recorded", default=None)
+
 
 class Error(Exception):
     """Base class of every error that xag2qs reports to a user."""
+
+    def __new__(cls, *args: object, **_: object) -> Self:
+        error = super().__new__(cls, *args)
+        if (recorded := RECORDED.get()) is not None:
+            recorded.append(error)
+        return error
 
 
 class InputError(Error):

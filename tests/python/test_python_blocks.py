@@ -3,11 +3,11 @@
 import json
 
 import pytest
-from programs import refusal, traced
+from programs import assert_as_in_python, program, refusal, traced
 from support import WORKLOADS, table
 
 import xag2qs
-from xag2qs import Array, Int, UInt, block, from_function
+from xag2qs import UInt, block, from_function
 
 STEP = 1
 
@@ -51,17 +51,69 @@ def test_no_block_is_kept_from_an_earlier_trace(monkeypatch):
     assert from_function(f).evaluate(0) == from_function(shift).evaluate(0) == 5
 
 
-def test_arguments_are_converted_copies():
-    @block
-    def negate_first(items: Array[Int[4], 2]) -> Array[Int[4], 2]:
-        items[0] = ~items[0]
-        return items
+CHANGING = """
+@block
+def mix(state: Array[UInt[3], 2]) -> Array[UInt[3], 2]:
+    state[0] ^= state[1]
+    return state
 
-    def f(a: UInt[2]) -> Array[Int[4], 3]:
-        items = [a, -1]
-        return [*negate_first(items), items[0]]
+@block
+def first(state: Array[UInt[3], 2]) -> UInt[3]:
+    state[0] ^= state[1]
+    return state[0]
+"""
 
-    assert from_function(f).evaluate(1) == 0x1FE
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("s = [a, b]\nmix(s)\nreturn s[0]", lambda a, b: a ^ b),
+        ("s = [a, b]\nt = mix(s)\nt[1] = 7\nreturn s[0] + 8 * s[1]", lambda a, b: (a ^ b) + 56),
+        ("s = [a, b]\nif a > 3:\n    mix(s)\nreturn s[0]", lambda a, b: a ^ b * (a > 3)),
+        ("s = [1, 2]\nmix(s)\nreturn s[0] + a", lambda a, _: 3 + a),
+        ("s = [a, b]\nreturn first(s) + 8 * s[1]", lambda a, b: (a ^ b) + 8 * b),
+    ],
+)
+def test_a_change_to_a_list_reaches_the_caller(tmp_path, body, expected):
+    net = traced(tmp_path, program(body, CHANGING))
+    assert table(net) == [expected(a, b) for b in range(8) for a in range(8)]
+
+
+def test_a_change_that_cannot_reach_the_caller_is_refused_at_the_call(tmp_path):
+    error = refusal(tmp_path, program("s = [a, b]\nfirst(s)\nreturn s[0]", CHANGING))
+    assert (error.line, "list(state)" in error.cause) == (14, True)
+
+
+READING = """
+class Config:
+    key = 0
+
+CONFIG, KEYS, K, CALLS = Config(), [0], 0, [0]
+
+@block
+def inner(x: UInt[3]) -> UInt[3]:
+    return x ^ {}
+
+@block
+def outer(x: UInt[3]) -> UInt[3]:
+    return (inner(x) + 1) & 7
+"""
+
+
+@pytest.mark.parametrize(
+    "name", ["K", "KEYS[0]", "CONFIG.key", "Config.key", "inner.__dict__['k']"]
+)
+@pytest.mark.usefixtures("unguarded")
+def test_a_block_is_traced_again_when_what_it_reads_has_changed(tmp_path, name):
+    body = f"global K\nfor {name} in (1, 2, 1, 2):\n    a = outer(a)\nreturn a"
+    net = assert_as_in_python(tmp_path, program(body, READING.format(name)))
+    assert list(net.block_counts().values()) == [2, 2, 2, 2]
+
+
+def test_a_block_has_its_side_effects_at_each_call(tmp_path):
+    above = READING.format("(CALLS.__setitem__(0, CALLS[0] + 1) or 1)")
+    body = "CALLS[0] = 0\nc = inner(a) + inner(b)\nreturn c + 16 * CALLS[0]"
+    assert len(assert_as_in_python(tmp_path, program(body, above)).block_counts()) == 1
 
 
 def test_an_inverse_shares_the_plain_arguments():
@@ -97,7 +149,6 @@ CALLER = "def f(a: UInt[4]) -> UInt[4]:\n    return {}\n"
         ("x ^ f.held", "setattr(f, 'held', a) or g(a)", 4, "pass it as an argument"),
         ("f.held", "setattr(f, 'held', a) or g(a)", 4, "pass it as an argument"),
         ("x if f.held else 0", "setattr(f, 'held', a) or g(a)", 4, "pass it as an argument"),
-        ("x ^ f.n", "g(setattr(f, 'n', 1) or a) ^ g(setattr(f, 'n', 2) or a)", 5, "block that"),
     ],
 )
 def test_refusals(tmp_path, inside, call, line, cause):

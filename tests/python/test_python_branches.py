@@ -11,15 +11,11 @@ from programs import HEADER, assert_as_in_python, program, refusal, saved, trace
 import xag2qs
 from xag2qs import Bit, UInt
 from xag2qs._logic.simulation import random_patterns
-from xag2qs._python import trace
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-
-
-@pytest.fixture(autouse=True)
-def without_the_check_on_plain_values(monkeypatch):
-    """That check must not be what makes these programs right, or what refuses them."""
-    monkeypatch.setattr(trace, "find_difference", lambda *_: None)
+pytestmark = [
+    pytest.mark.filterwarnings("error::UserWarning"),
+    pytest.mark.usefixtures("unguarded"),
+]
 
 
 @pytest.mark.parametrize(
@@ -292,7 +288,7 @@ def test_classes_and_helpers(tmp_path):
     ("body", "line", "advice"),
     [
         ("out = []\nif a:\n    out.append(1)\nreturn len(out)", 4, "length of a list"),
-        ("seen = set()\nif a:\n    seen.add(1)\nreturn 0", 4, "change a set"),
+        ("seen = set()\nif a:\n    seen.add(1)\nreturn 0", 4, "change this set"),
         ("d = {}\nif a:\n    d[1] = 2\nreturn len(d)", 4, "add or remove a key"),
         ("it = iter([1, 2])\nif a:\n    next(it)\nreturn next(it)", 4, "draw from"),
         ("it = (i for i in (1, 2))\nx = a and next(it)\nreturn next(it)", 4, "draw from"),

@@ -42,7 +42,7 @@ def failure(spec):
         ("len(range(a))", "if i >= n: break"),
         ("bin(a).count('1')", "x.bit_count()"),
         ("int(f'{a:08b}'[::-1], 2)", "no digits"),
-        ("len(set([a, b]))", "combinations"),
+        ("max(set([a, b]))", "keep a list"),
         ("__import__('math').sqrt(a)", "approximate"),
         ("[x for x in (a, b) if x][0]", "x if c else 0"),
         ("min(x for x in (a, b) if x)", "default=0"),
@@ -125,9 +125,12 @@ def test_choosing_a_function(save):
     assert "no such file" in failure(path + "x.py:f").cause
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
-def test_encodings(save, encoding):
-    assert table(read_python(save("# café\n" + IDENTITY, encoding=encoding))) == [0, 1]
+@pytest.mark.parametrize(
+    ("encoding", "line"), [("utf-8-sig", ""), ("latin-1", "# coding: latin-1")]
+)
+def test_encodings(save, encoding, line):
+    assert table(read_python(save(f"{line}\n# café\n{IDENTITY}", encoding=encoding))) == [0, 1]
+    assert "save the file as UTF-8" in failure(save(IDENTITY, encoding="utf-16")).cause
 
 
 def test_siblings_are_fresh_and_leave_nothing(save, tmp_path, capsys, monkeypatch):

@@ -1,58 +1,112 @@
-"""Code that tells a traced value from a number, and helpers that get another width."""
+"""Code that tells a traced value from a number, and the check on plain values."""
 
 import random
-import warnings
 
 import pytest
-from programs import HEADER, assert_as_in_python, program, refusal, saved, traced
+from programs import assert_as_in_python, program, refusal, saved, traced
 from support import table
 
 import xag2qs
 from xag2qs import UInt
+from xag2qs._python import exact, word
+
+
+@pytest.mark.parametrize(
+    ("expression", "cause"),
+    [
+        ("f'{a:03b}'.count('1')", "no digits"),
+        ("len(str(a * b))", "no digits"),
+        ("'%s' % a == '5'", "no digits"),
+        ("'{}'.format(a)[0] == '5'", "no digits"),
+        ("repr([a]) == '[3]'", "no digits"),
+        ("len(''.join(str(x) for x in (a, b)))", "no digits"),
+        ("sorted([a, b], key=str)[0]", "no digits"),
+        ("print(a, file=__import__('io').StringIO()) or 0", "no digits"),
+        ("hash(a) & 1", "no hash"),
+        ("id(a) & 1", "no identity"),
+        ("a is b", "no identity"),
+        ("(lambda p, q: (p if a else q) is p)([1], [2])", "no identity"),
+        ("isinstance(a < b, bool)", "a bool or for an int"),
+    ],
+)
+@pytest.mark.usefixtures("unguarded")
+def test_text_and_identity_are_refused(tmp_path, expression, cause):
+    error = refusal(tmp_path, program(f"a = a + 0\nreturn {expression}"))
+    assert (error.line, cause in error.cause) == (4, True)
 
 
 @pytest.mark.parametrize(
     "expression",
     [
-        "f'{a:03b}'.count('1')",
-        "len(str(a * b))",
-        "'%s' % a == '5'",
-        "repr([a]) == '[3]'",
         "a if isinstance(a, int) else 0",
-        "isinstance(a, __import__('numbers').Integral)",
-        "isinstance(a < b, bool)",
-        "type(a) is int",
-        "type(a) in (int, float)",
-        "a is b",
-        "getattr(a, 'real', 0)",
+        "isinstance(a, __import__('numbers').Integral) + 2 * isinstance(a < b, int | float)",
+        "isinstance(a, __import__('typing').Iterable) + 2 * isinstance(a, bool)",
+        "(type(a) is int) + 2 * (type(a + b) in (int, float)) + 4 * (type(a) == type(a * b))",
+        "{int: 5}[type(a)] + len(type(a).__name__) + (a.__class__ is int)",
+        "hasattr(a, '__len__') + 2 * hasattr(a, 'bit_length') + a.real + b.denominator",
+        "len(str(a & 0)) + int.bit_length(b)",
     ],
 )
-def test_a_difference_from_plain_python_is_refused(tmp_path, expression):
-    error = refusal(tmp_path, program(f"a = a + 0\nreturn {expression}"))
-    assert "on plain values, but its network gives" in error.cause
-    assert error.line == 4
+@pytest.mark.usefixtures("unguarded")
+def test_a_word_has_the_class_of_an_int(tmp_path, expression):
+    assert_as_in_python(tmp_path, program(f"return {expression}"))
 
 
-def test_the_input_is_shown_even_if_it_is_rare(tmp_path):
-    text = "def f(a: Array[UInt[32], 2]) -> Bit: return str(a[1]) == '123456'"
-    assert "123456], f returns 1 on plain values" in refusal(tmp_path, text).cause
+def test_a_word_still_has_its_own_type(tmp_path):
+    body = "assert isinstance(a, UInt)\nkind = type(b)\nreturn type(a).wrap(a + 7) + kind.wrap(-b)"
+    assert traced(tmp_path, program(body)).evaluate(a=2, b=1) == {"result": 8}
 
 
-def test_a_block_is_checked_on_its_own(tmp_path):
-    above = "@block\ndef g(x: UInt[3]) -> UInt[5]: return len(str(x))\n"
-    assert ", g returns 1" in refusal(tmp_path, program("return g(a) & 0", above)).cause
+def test_text_may_be_printed(tmp_path, capsys):
+    body = """
+        def say(message):
+            print(message)
+        say(f"a is {a:02x}")
+        print("b is " + hex(b), " ".join(map(str, [a])))
+        __import__("logging").debug("%s", b)
+        if a + b > 14:
+            raise ValueError(f"{a} is too large")
+        return a"""
+    traced(tmp_path, program(body))
+    assert capsys.readouterr().err.replace("<traced UInt[3]>", "?") == "a is ?\nb is ? ?\n"
+
+
+@pytest.fixture
+def faulty_product(monkeypatch):
+    """A fault in the tracer, which constant words share: each product is one too large."""
+    faulty = word._arithmetic(lambda a, b: exact.add(exact.multiply(a, b), exact.constant(1)))
+    monkeypatch.setattr(word.Word, "__mul__", faulty[0])
 
 
 @pytest.mark.parametrize(
-    ("body", "cause"),
+    "text",
     [
-        ("try:\n    return 1 + range(8).index(__import__('operator').index(a))\n"
-         "except ValueError:\n    return 0", "error that is caught"),
-        ("if a:\n    c = 1\nreturn c", "fails (cannot access local variable 'c'"),
+        "def f(a: UInt[32]) -> UInt[32]:\n    return a * 3 & 7 if a + (a << 2) == 77777775 else 0",
+        "def f(a: UInt[32]) -> Bit:\n    return a * 5 == 77777776",
     ],
-)  # fmt: skip
-def test_an_error_on_one_side_only_is_refused(tmp_path, body, cause):
-    assert cause in refusal(tmp_path, program(body)).cause
+)
+@pytest.mark.usefixtures("faulty_product")
+def test_the_check_finds_a_fault_on_one_input_in_billions(tmp_path, text):
+    assert "for a=15555555, f returns" in refusal(tmp_path, text).cause
+
+
+@pytest.mark.usefixtures("faulty_product")
+def test_the_check_skips_inputs_that_break_a_promise(tmp_path):
+    text = """
+    def f(a: UInt[2], b: UInt[2]) -> UInt[4]:
+        if b == 0:
+            promise(FALSE, "b is not zero") if isinstance(b, UInt) else None
+            return a * 3
+        return a
+    from xag2qs._python.promising import promise
+    FALSE = 0
+    """
+    assert traced(tmp_path, text).evaluate(a=2, b=1) == {"result": 2}
+
+
+def test_a_variable_that_only_one_side_sets_is_refused(tmp_path):
+    error = refusal(tmp_path, program("if a:\n    c = 1\nreturn c"))
+    assert "fails (cannot access local variable 'c'" in error.cause
 
 
 def test_a_helper_may_serve_both_ints_and_words(tmp_path, capsys):
@@ -99,30 +153,38 @@ def turn(x: UInt[16]) -> UInt[16]:
     return rotate_left(x, 1)
 def high(key) -> Array[UInt[16], 1]:
     return [key >> 48]
-def f(key: UInt[64]) -> UInt[64]:
-    return {}
+def loose(x: UInt[16]) -> UInt[16]:
+    return x + x
+@dataclasses.dataclass
+class Half:
+    word: UInt[16]
+    def turned(self, by: "UInt[16]"):
+        return rotate_left(by, 1)
+def f(key: UInt[64]) -> UInt[66]:
+    {}
 """
 
 
 @pytest.mark.parametrize(
-    ("expression", "text"),
+    ("body", "result"),
     [
-        ("turn((key >> 16) & 0xFFFF)", "turn declares UInt[16] for x, but that is a UInt[64]"),
-        ("turn(x=key[:4])", "for x, but that is a UInt[4]"),
-        ("high(key)[0]", "high declares UInt[16] for its result"),
+        ("return turn((key >> 16) & 0xFFFF)", 3),
+        ("return turn(x=key[15:19])", 4),
+        ("return turn(0x8001) + (key & 0)", 3),
+        ("return sum(map(turn, [key >> 48]))", 3),
+        ("return rotate_left(high(key)[0], 1)", 3),
+        ("x: UInt[16] = key >> 48; return rotate_left(x, 1)", 3),
+        ("x: UInt[16] = 0; x += key >> 48; return rotate_left(x, 1)", 3),
+        ("return rotate_left(Half(key >> 48).word, 1)", 3),
+        ("h = Half(0); h.word = key >> 48; return rotate_left(h.word, 1)", 3),
+        ("return Half(0).turned(key >> 48)", 3),
+        ("return loose(key)", 2 * 0x8001_0000_8001_0000),
     ],
 )
-def test_a_helper_that_gets_another_width_warns(tmp_path, expression, text):
-    path = saved(tmp_path, HELPERS.format(expression))
-    with pytest.warns(UserWarning) as caught:
-        net = xag2qs.read(f"{path}:f")
-    assert [text in str(warning.message) for warning in caught] == [True]
-    assert (caught[0].filename, caught[0].lineno) == (path, 8)
-    names = {}
-    exec(HEADER + HELPERS.format(expression), names)
-    assert net.evaluate(2**64 - 1) == names["f"](UInt[64](2**64 - 1))
+def test_annotations_give_widths_and_change_no_value(tmp_path, body, result):
+    assert traced(tmp_path, HELPERS.format(body)).evaluate(0x8001_0000_8001_0000) == result
 
 
-def test_the_declared_width_gives_no_warning(tmp_path):
-    with warnings.catch_warnings(action="error"):
-        assert traced(tmp_path, HELPERS.format("turn(key[16:32])")).evaluate(1 << 31) == 1
+def test_a_value_that_may_not_fit_its_annotation_has_no_width(tmp_path):
+    error = refusal(tmp_path, HELPERS.format("return turn(key)"))
+    assert (error.line, "needs a width" in error.cause) == (4, True)

@@ -1,10 +1,9 @@
 """Random programs with branches, loops and side effects, against plain Python."""
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from programs import assert_as_in_python, program
-
-from xag2qs._python import trace
 
 
 class Writer:
@@ -66,9 +65,8 @@ def random_program(rng):
     return program(body, f"def g(a, b, m):\n{helper}def h(a, b, m):\n{main}")
 
 
-def test_random_programs(tmp_path, monkeypatch):
-    monkeypatch.setattr(trace, "find_difference", lambda *_: None)
-
+@pytest.mark.usefixtures("unguarded")
+def test_random_programs(tmp_path):
     @given(st.randoms(use_true_random=True))
     @settings(max_examples=30, deadline=None, derandomize=True)
     def check(rng):

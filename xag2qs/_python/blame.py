@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from functools import cache
 from types import FrameType
 
-from xag2qs._errors import Error, InputError
-from xag2qs._python.session import Place, current_run, current_session
+from xag2qs._errors import RECORDED, Error, InputError
+from xag2qs._python.session import Place, current_session, showing
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
 
@@ -51,11 +51,27 @@ def users_place() -> Place:
     return next(places, Place(None, None))
 
 
-def note_suspect() -> None:
-    """Note that the user's code is telling a traced value from a number."""
-    run = current_run()
-    if not run.is_check and (place := users_place()) not in run.suspects:
-        run.suspects.append(place)
+@contextmanager
+def swallowing_nothing() -> Iterator[None]:
+    """Raise the first refusal that the user's code catches inside."""
+    recorded: list[Error] = []
+    token = RECORDED.set(recorded)
+    try:
+        yield
+    except Exception:
+        _raise_swallowed(recorded)
+        raise
+    else:
+        _raise_swallowed(recorded)
+    finally:
+        RECORDED.reset(token)
+
+
+def _raise_swallowed(recorded: list[Error]) -> None:
+    for error in recorded:
+        # A traceback starts where its exception was caught.
+        if error.__traceback__ and is_users_frame(error.__traceback__.tb_frame):
+            raise error
 
 
 def warn(cause: str, file: str | None, line: int | None) -> None:
@@ -82,7 +98,8 @@ def blaming_user(file: str | None, line: int | None = None) -> Iterator[None]:
             name = frame.f_code.co_filename
             if name == given or not name.startswith(foreign):
                 file, line = name, number
-        cause = str(error)
+        with showing():
+            cause = str(error)
         if isinstance(error, SyntaxError) and not (error.filename or "<").startswith("<"):
             file, line, cause = error.filename, error.lineno, error.msg
         if isinstance(error, SystemExit):
@@ -96,8 +113,6 @@ def blaming_user(file: str | None, line: int | None = None) -> Iterator[None]:
             )
         elif not isinstance(error, Error):
             cause = type(error).__name__ + (f": {cause}" if cause else "")
-        if "<traced " in cause or ("int() with base" in cause and current_run().suspects):
-            cause += "; a traced value has no digits, so use its bits, as in x >> i & 1"
         cause = "; ".join([cause, *getattr(error, "__notes__", ())])
         raise TraceError(" ".join(cause.splitlines()), file, line) from error
 

@@ -12,13 +12,15 @@ from xag2qs import _limits as limits
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._python import shapes
+from xag2qs._python.arguments import Changes, Copies, with_changes
 from xag2qs._python.blame import blaming_user
 from xag2qs._python.definition import BLOCKS, Definition, definition_of
 from xag2qs._python.exact import CONSTANTS, shown
+from xag2qs._python.failures import is_handled
 from xag2qs._python.promising import inherit_promises
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import Session, current_session
-from xag2qs._python.trace import add_inverse, trace
+from xag2qs._python.trace import Traced, add_inverse, have_same_gates, trace
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _LONGEST_VALUE_IN_A_NAME = 12
@@ -77,11 +79,19 @@ def _call(definition: Definition, args: tuple[object, ...], kwargs: dict[str, ob
         except UsageError as error:
             raise UsageError(f"in the argument {name} of {definition.name}: {error}") from None
     if max(literals) <= TRUE:
-        return _run_on_constants(definition, settings, literals)
-    called = _network(session, definition, settings)
-    inherit_promises(called, literals)
-    session.run.error_bounds += called.notes.error_bounds
-    return shapes.unpack(net, result_shape, iter(net.add_call(called, literals)))
+        result, changes = _run_on_constants(definition, settings, literals)
+    else:
+        called, changes, _ = _traced(session, definition, settings)
+        if called.notes.assumptions and is_handled(ZeroDivisionError):
+            raise UsageError(
+                f"the block {definition.name} promises that {called.notes.assumptions[0].text}, so "
+                "no handler can catch its failure; test for that case with `if` before the call"
+            )
+        inherit_promises(called, literals)
+        session.run.error_bounds += called.notes.error_bounds
+        result = shapes.unpack(net, result_shape, iter(net.add_call(called, literals)))
+    given = [bound.arguments[name] for name in ports]
+    return with_changes(definition.name, changes, list(ports.values()), given, result_shape, result)
 
 
 def _setting(annotation: object, argument: Any) -> object:
@@ -96,38 +106,50 @@ def _setting(annotation: object, argument: Any) -> object:
 
 def _run_on_constants(
     definition: Definition, settings: Mapping[str, object], literals: list[int]
-) -> object:
+) -> tuple[object, Changes]:
     bits = iter(literals)
     ports = {name: shapes.unpack(CONSTANTS, port, bits) for name, port in definition.ports.items()}
+    copies = Copies(list(definition.ports.values()), list(ports.values()))
     result = definition.run({**settings, **ports})
     try:
         results = shapes.pack(CONSTANTS, definition.result, result)
     except UsageError as error:
         raise UsageError(f"in the result of {definition.name}: {error}") from None
-    return shapes.unpack(CONSTANTS, definition.result, iter(results))
+    changes = copies.changes(definition.result, result)
+    return shapes.unpack(CONSTANTS, definition.result, iter(results)), changes
 
 
-def _network(session: Session, definition: Definition, settings: Mapping[str, object]) -> Xag:
+def _traced(session: Session, definition: Definition, settings: Mapping[str, object]) -> Traced:
+    """A trace serves again while nothing that the block can read has changed."""
     key = definition, _key(list(settings.values()))
     if key in session.open_blocks:
         raise UsageError(
             f"the block {definition.name} calls itself, and a circuit cannot; write a loop, "
             "or count the levels down in an argument annotated int"
         )
-    if key not in session.blocks:
+    known: list[Traced] = session.blocks.setdefault(key, [])
+    traced = next((x for x in reversed(known) if x.reads and x.reads.is_present()), None)
+    if traced is None:
         _check_nesting(len(session.open_blocks) + 1)
         session.open_blocks.append(key)
         try:
-            net = session.blocks[key] = trace(session, definition, settings)
+            traced = trace(session, definition, settings)
         finally:
             session.open_blocks.pop()
-        add_inverse(session, net, definition, settings)
-        _label(net, settings)
-    net = session.blocks[key]
-    levels = max(session.nesting.get(session.run.net, 0), session.nesting.get(net, 0) + 1)
+        same = next((x.net for x in known if _are_alike(x.net, traced.net)), None)
+        known.append(traced := traced._replace(net=same or traced.net))
+        if same is None:
+            add_inverse(session, traced.net, definition, settings)
+            _label(traced.net, settings)
+    levels = max(session.nesting.get(session.run.net, 0), session.nesting.get(traced.net, 0) + 1)
     session.nesting[session.run.net] = levels
     _check_nesting(levels)
-    return net
+    return traced
+
+
+def _are_alike(a: Xag, b: Xag) -> bool:
+    first, second = ([net, *(each.holds for each in net.notes.assumptions)] for net in (a, b))
+    return len(first) == len(second) and all(map(have_same_gates, first, second))
 
 
 def _check_nesting(levels: int) -> None:

@@ -3,11 +3,26 @@
 from __future__ import annotations
 
 import sys
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Final, Self
 
-from xag2qs._python.blame import is_users_frame, note_suspect
+from xag2qs._errors import UsageError
+from xag2qs._python.blame import is_users_frame
 from xag2qs._python.exact import Value, shown
-from xag2qs._python.session import current_run
+from xag2qs._python.session import current_session
+
+NO_DIGITS: Final = (
+    "a traced value has no digits, so its text can only be printed or logged; "
+    "compute with its bits, as in x >> i & 1, x.bit_count() or x.bit_length()"
+)
+
+
+def is_shown() -> bool:
+    """Whether a placeholder may go into the text that is being made. If so, it is counted."""
+    session = current_session()
+    if session is None or not session.is_showing:
+        return False
+    session.placeholders += 1
+    return True
 
 
 class Identity:
@@ -22,18 +37,22 @@ class Identity:
         def _known(self, advice: str) -> int: ...
 
     def __hash__(self) -> int:
-        self._known("a traced value cannot be a key; a list or a dict can be indexed with one")
+        self._known(
+            "a traced value has no hash, so it cannot be a key or join a set; keep such values "
+            "in a list, which `in` and set(items) can search"
+        )
         return hash(self._plain())
 
     def __deepcopy__(self, _: object) -> Self:
         return self
 
     def __repr__(self) -> str:
-        name = type(self).__name__
-        if not self._value.known:
-            note_suspect()
-            return f"<traced {name}>"
-        return repr(self._plain()) if current_run().is_check else f"{name}({shown(self._plain())})"
+        name, session = type(self).__name__, current_session()
+        if self._value.known:
+            return repr(self._plain()) if session else f"{name}({shown(self._plain())})"
+        if session and not is_shown():
+            raise UsageError(NO_DIGITS)
+        return f"<traced {name}>"
 
     def __format__(self, spec: str) -> str:
         return format(self._plain(), spec) if spec and self._value.known else repr(self)
@@ -48,20 +67,20 @@ class IntIdentity:
 
         @property
         def __class__(self):
-            """To `isinstance` in the user's code, a word in a check on plain values is an int."""
+            """To traced code a word is an int, also in a `match` and in `singledispatch`."""
             caller = sys._getframe(1)
             if caller.f_globals.get("__name__") in ("abc", "functools"):
                 caller = caller.f_back
-            if is_users_frame(caller):
-                note_suspect()
-                if current_run().is_check:
-                    return bool if self._width == 1 and not self._signed else int
-            return type(self)
+            return int if current_session() and is_users_frame(caller) else type(self)
 
         def __getattr__(self, name):
             """Likewise, it has the attributes of an int."""
-            if not name.startswith("_") and hasattr(int, name):
-                note_suspect()
-                if current_run().is_check:
-                    return getattr(self._value.low, name)
+            if name in ("real", "numerator"):
+                return self
+            if name in ("imag", "denominator"):
+                return getattr(0, name)
+            if name == "conjugate":
+                return lambda: self
+            if name == "as_integer_ratio":
+                return lambda: (self, 1)
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")

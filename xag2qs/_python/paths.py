@@ -22,9 +22,11 @@ _HIDDEN: Final = (
     "or in code without a source file"
 )
 _ADVICE: Final = "write that step with a plain `if` in a file, or with select(c, a, b)"
+_HANDLED: Final = "a traced value decides whether this fails, and a handler may catch that"
+_TEST_FIRST: Final = "test for that case with `if` instead"
 
 
-def decide(literal: int) -> bool:
+def decide(literal: int, is_failure: bool = False) -> bool:
     """Whether `literal` is true on the path that is being run."""
     run = current_run()
     node = literal & ~1
@@ -34,25 +36,28 @@ def decide(literal: int) -> bool:
         if never(node ^ 1):
             return literal == node
         if len(run.decisions) >= _MOST_DECISIONS:
-            raise UsageError(f"{_HIDDEN}, and there are too many ways through it; {_ADVICE}")
+            raise UsageError(_message(is_failure, "and there are too many ways through it"))
         run.decisions[node] = True
-        run.hidden_branch = run.hidden_branch or users_place()
+        run.hidden_branch = run.hidden_branch or (users_place(), is_failure)
+        run.sides.setdefault(users_place(), []).extend([[node], [node ^ 1]])
     return run.decisions[node] == (literal == node)
 
 
 def over_all_paths(
-    run: Run, attempt: Callable[[], list[int]], reset: Callable[[], bool]
+    run: Run, attempt: Callable[[], list[int] | None], reset: Callable[[], bool]
 ) -> list[int]:
     """The literals that `attempt` gives, selected by the decisions that it makes.
 
-    `reset` undoes the side effects of an attempt, and says whether it could.
+    It gives None for inputs that are promised not to come. `reset` undoes the side effects of an
+    attempt, and says whether it could.
     """
-    paths, first_nodes = 1, 0
+    paths, results, first_nodes = 1, 0, 0
 
-    def explore(fixed: dict[int, bool]) -> list[int]:
-        nonlocal paths, first_nodes
-        run.decisions = dict(fixed)
+    def explore(fixed: dict[int, bool]) -> list[int] | None:
+        nonlocal paths, results, first_nodes
+        run.decisions, run.certain = dict(fixed), set()
         literals = attempt()
+        results += literals is not None
         first_nodes = first_nodes or run.net.node_count
         made = dict(run.decisions)
         while len(made) > len(fixed):
@@ -60,15 +65,27 @@ def over_all_paths(
             paths += 1
             too_large = run.net.node_count - first_nodes > _MOST_REPEATED_GATES
             if paths > _MOST_PATHS or too_large or not reset():
-                raise TraceError(
-                    f"{_HIDDEN}, and not every way through it can be tried; {_ADVICE}",
-                    *run.hidden_branch or (),
-                )
-            literals = words.select(run.net, node, literals, explore({**made, node: False}))
+                place, is_failure = run.hidden_branch or (users_place(), False)
+                cause = _message(is_failure, "and not every way through it can be tried")
+                raise TraceError(cause, *place)
+            others = explore({**made, node: False})
+            if literals and others:
+                literals = words.select(run.net, node, literals, others)
+            literals = literals or others
         return literals
 
     literals = explore({})
-    if run.hidden_branch:
+    if literals is None:
+        raise TraceError(
+            f"{run.net.name} fails on every input", run.net.notes.file, run.net.notes.line
+        )
+    if run.hidden_branch and results > 1:
+        place, is_failure = run.hidden_branch
         cost = f"so {run.net.name} ran {paths} times, which can cost more ANDs"
-        warn(f"{_HIDDEN}, {cost}; {_ADVICE}", *run.hidden_branch)
+        warn(_message(is_failure, cost), *place)
     return literals
+
+
+def _message(is_failure: bool, result: str) -> str:
+    cause, advice = (_HANDLED, _TEST_FIRST) if is_failure else (_HIDDEN, _ADVICE)
+    return f"{cause}, {result}; {advice}"

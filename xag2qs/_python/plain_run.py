@@ -1,43 +1,33 @@
-"""Check a trace: run the function on plain values, and compare it with its network.
+"""The second guard: run the function on plain values, and compare it with its network.
 
-Code can tell a traced value from a number, by its text or its class, and then the trace is of
-another function. This check samples inputs, so it is a safeguard and not a proof.
+The tracer refuses what it cannot model, so this finds only what slipped past it. It samples inputs,
+within counted work, so it is a safeguard and not a proof.
 """
 
 from __future__ import annotations
 
 import io
-import time
 from collections.abc import Iterator, Mapping
-from contextlib import redirect_stderr, redirect_stdout, suppress
-from dataclasses import dataclass
-from itertools import chain, islice, product
-from math import prod
-from random import Random
-from types import CodeType
-from typing import Final, NamedTuple
+from contextlib import redirect_stderr, redirect_stdout
+from itertools import islice
+from typing import Any, Final, NamedTuple
 
 from xag2qs._arithmetic import words
 from xag2qs._logic.xag import Xag
 from xag2qs._python import shapes
-from xag2qs._python.blame import warn
 from xag2qs._python.branches.state import State
 from xag2qs._python.definition import Definition
 from xag2qs._python.exact import CONSTANTS, shown
+from xag2qs._python.samples import flat_size, outputs_on, promised, typical_inputs, witnesses
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import Run, Session
+from xag2qs._python.word import Word
 
-
-@dataclass(frozen=True)
-class _Effort:
-    inputs: int  # the most that are tried; if there are no more, all are
-    seconds: float  # of CPU time, after which no further input is tried
-    gates: int  # the most that a design of blocks may have, once they are dissolved
-
-
-_ROUTINE: Final = _Effort(inputs=256, seconds=0.02, gates=1_000_000)
-# For a function that has asked for the text or the class of a traced value.
-_SUSPICIOUS: Final = _Effort(inputs=4096, seconds=1.0, gates=5_000_000)
+_MOST_TYPICAL_INPUTS: Final = 256
+_MOST_SIMULATED_GATES: Final = 1_000_000
+# Work is counted in steps: a call, a round of a loop, or a bit of a port. One takes microseconds.
+_STEPS_FOR_TYPICAL_INPUTS: Final = 4_000
+_STEPS_FOR_WITNESSES: Final = 100_000
 
 
 class Difference(NamedTuple):
@@ -56,107 +46,103 @@ def find_difference(
     start: State,
 ) -> Difference | None:
     """`start` holds the variables as they were before the trace."""
-    net, effort = traced.net, _SUSPICIOUS if traced.suspects else _ROUTINE
-    results: list[tuple[list[int], list[int] | str]] = []
-    if not net.calls or _flat_size(net, {}) <= effort.gates:
-        deadline = time.process_time() + effort.seconds
-        for bits in islice(_inputs(definition, effort), effort.inputs):
-            if start.restore():
-                break  # The function draws from an iterator, so it cannot be run again.
-            if (result := _result(session, definition, settings, bits)) is not None:
-                results.append((bits, result))
-            if time.process_time() > deadline:
-                break
-    if not results:
-        if traced.suspects:
-            cause = "this looks at the text or the class of a traced value"
-            warn(
-                f"{cause}, and {net.name} could not be checked on plain values", *traced.suspects[0]
-            )
+    net = traced.net
+    if net.calls and flat_size(net) > _MOST_SIMULATED_GATES:
         return None
-    columns = zip(*(bits for bits, _ in results), strict=True)
-    patterns = [sum(bit << case for case, bit in enumerate(column)) for column in columns]
-    outputs = net.simulate(patterns, (1 << len(results)) - 1)
-    for case, (bits, result) in enumerate(results):
+    count = min(_MOST_TYPICAL_INPUTS, _STEPS_FOR_TYPICAL_INPUTS // net.input_count + 1)
+    typical = typical_inputs(definition, count)
+    sides = [goal for goals in traced.sides.values() for goal in goals]
+    verdicts = [[bit ^ flip] for bit in _verdicts(net) for flip in (0, 1)]
+    chosen = [*witnesses(net, verdicts, typical), *witnesses(net, sides, typical)]
+    runner = _Runner(session, net, definition, settings, start)
+    runner.try_all(promised(net, typical), _STEPS_FOR_TYPICAL_INPUTS)
+    runner.try_all(chosen, _STEPS_FOR_WITNESSES)
+    results = {value: result for value, result in runner.results.items() if result is not None}
+    outputs = outputs_on(net, list(results)) if results else []
+    for case, (value, result) in enumerate(results.items()):
         computed = [word >> case & 1 for word in outputs]
-        if computed != result:
-            given = iter(bits)
-            arguments = [f"{name}={_text(port, given)}" for name, port in definition.ports.items()]
-            if not isinstance(result, str):
-                result = f"returns {_text(definition.result, iter(result))}"
-            return Difference(
-                ", ".join(arguments), result, _text(definition.result, iter(computed))
-            )
+        if computed == result:
+            continue
+        # Our own operations read widths, and an int has lost its port's.
+        if runner.uses_widths and runner.result(value, on_ints=False) in (computed, None):
+            continue
+        given = iter(words.constant(value, net.input_count))
+        arguments = [f"{name}={_text(port, given)}" for name, port in definition.ports.items()]
+        if not isinstance(result, str):
+            result = f"returns {_text(definition.result, iter(result))}"
+        return Difference(", ".join(arguments), result, _text(definition.result, iter(computed)))
     return None
 
 
-def _result(
-    session: Session, definition: Definition, settings: Mapping[str, object], bits: list[int]
-) -> list[int] | str | None:
-    """The bits that the function returns, or its fault. None if the run shows nothing."""
-    given = iter(bits)
-    ports = {name: shapes.unpack(CONSTANTS, port, given) for name, port in definition.ports.items()}
-    silence = io.StringIO()
-    try:
-        with (
-            session.running(Run(is_check=True)),
-            redirect_stdout(silence),
-            redirect_stderr(silence),
-        ):
-            return shapes.pack(CONSTANTS, definition.result, definition.run({**settings, **ports}))
-    except UnboundLocalError as error:
-        return f"fails ({error})"
-    except Exception:
-        # Such as a division by zero, whose value is unspecified.
-        return None
+def _verdicts(net: Xag) -> list[int]:
+    return [port.literals[0] for port in net.output_ports if port.width == 1]
 
 
-def _flat_size(net: Xag, sizes: dict[Xag, int]) -> int:
-    if net not in sizes:
-        called = sum(_flat_size(call.block, sizes) for call in net.calls.values())
-        sizes[net] = net.node_count + called
-    return sizes[net]
+class _Runner:
+    """Runs a function on Python's ints, or on constant words if it needs their widths."""
+
+    def __init__(
+        self,
+        session: Session,
+        net: Xag,
+        definition: Definition,
+        settings: Mapping[str, object],
+        start: State,
+    ) -> None:
+        self._session, self._net, self._definition = session, net, definition
+        self._settings, self._start = settings, start
+        self._takes_ints = True
+        self._steps = 0
+        self.uses_widths = False
+        self.results: dict[int, list[int] | str | None] = {}
+
+    def try_all(self, inputs: list[int], steps: int) -> None:
+        """Try inputs until the steps are used up, and always one."""
+        last = self._steps + steps
+        for value in inputs:
+            if value not in self.results and self._steps < last:
+                result = self.result(value, on_ints=True) if self._takes_ints else None
+                if result is None:
+                    result = self.result(value, on_ints=False)
+                    self._takes_ints &= result is None
+                self.results[value] = result
+
+    def result(self, value: int, on_ints: bool) -> list[int] | str | None:
+        """The bits that the function returns, or its fault. None if the run shows nothing."""
+        run = Run(is_check=True, on_ints=on_ints)
+        self._steps += self._net.input_count + self._net.output_count
+        if self._start.restore():
+            return None  # The function draws from an iterator, so it cannot be run again.
+        definition, silence = self._definition, io.StringIO()
+        given = iter(words.constant(value, self._net.input_count))
+        try:
+            with self._session.running(run), redirect_stdout(silence), redirect_stderr(silence):
+                ports = {name: _argument(x, given, on_ints) for name, x in definition.ports.items()}
+                return _bits(definition.result, definition.run({**self._settings, **ports}))
+        except UnboundLocalError as error:
+            return f"fails ({error})"
+        except Exception:
+            return None  # Where Python gives no result, any will do.
+        finally:
+            self.uses_widths |= run.uses_widths
+            # Arithmetic on constant words takes time for each bit, as the trace did.
+            is_slow = run.uses_widths or not on_ints
+            self._steps += run.steps + is_slow * (run.steps + self._net.node_count)
 
 
-def _inputs(definition: Definition, effort: _Effort) -> Iterator[list[int]]:
-    """The bits of inputs to try, of which the first is random."""
-    kinds = [kind for port in definition.ports.values() for kind in shapes.scalars_of(port)]
-    ranges = [kind._code_range() for kind in kinds]
-    rng = Random(0)
-    if len(kinds) < 16 and prod(high - low + 1 for low, high in ranges) <= effort.inputs:
-        every = list(product(*(range(low, high + 1) for low, high in ranges)))
-        rng.shuffle(every)
-        chosen = iter(every)
-    else:
-        chosen = _samples(ranges, sorted(set(_numbers_in(definition.code))), rng)
-    for codes in chosen:
-        yield [*chain(*map(words.constant, codes, (kind._width for kind in kinds)))]
+def _argument(shape: shapes.Shape, bits: Iterator[int], on_ints: bool) -> object:
+    if isinstance(shape, shapes.Group):
+        return shapes.assembled(shape, [_argument(item, bits, on_ints) for item in shape.items])
+    scalar = shapes.unpack(CONSTANTS, shape, bits)
+    return scalar._plain() if on_ints and isinstance(scalar, Word) else scalar
 
 
-def _samples(
-    ranges: list[tuple[int, int]], notable: list[int], rng: Random
-) -> Iterator[tuple[int, ...]]:
-    """Uniform codes, in turn with extreme ones, short ones, and those that the source mentions."""
-    while True:
-        yield tuple(rng.randint(low, high) for low, high in ranges)
-        codes = []
-        for low, high in ranges:
-            short = rng.randint(low, high) >> rng.randint(0, high.bit_length())
-            code = rng.choice([low, high, short, rng.choice([0, *notable])])
-            codes.append(min(max(code, low), high))
-        yield tuple(codes)
-
-
-def _numbers_in(constant: object) -> Iterator[int]:
-    if isinstance(constant, int):
-        yield constant
-    elif isinstance(constant, str):
-        for base in (2, 10, 16):
-            with suppress(ValueError):
-                yield int(constant, base)
-    elif isinstance(constant, CodeType | tuple | frozenset):
-        for inner in constant.co_consts if isinstance(constant, CodeType) else constant:
-            yield from _numbers_in(inner)
+def _bits(shape: shapes.Shape, result: Any) -> list[int]:
+    if isinstance(shape, shapes.Group):
+        return [bit for pair in shapes.paired(shape, result) for bit in _bits(*pair)]
+    if issubclass(shape, Word) and hasattr(type(result), "__index__"):
+        result = shape.wrap(result)  # `~x` is negative, and still fits the type of x.
+    return shapes.pack(CONSTANTS, shape, result)
 
 
 def _text(shape: shapes.Shape, bits: Iterator[int]) -> str:

@@ -87,11 +87,14 @@ def width_of(shape: Shape) -> int:
 def unpack(net: Xag, shape: Shape, literals: Iterator[int]) -> object:
     """The argument of this shape that the next `literals` make up."""
     if isinstance(shape, Group):
-        items = [unpack(net, item, literals) for item in shape.items]
-        if shape.names:
-            return shape.kind(**dict(zip(shape.names, items, strict=True)))
-        return shape.kind(items)
+        return assembled(shape, [unpack(net, item, literals) for item in shape.items])
     return shape._from_literals(net, list(islice(literals, shape._width)))
+
+
+def assembled(group: Group, items: Sequence[object]) -> object:
+    if group.names:
+        return group.kind(**dict(zip(group.names, items, strict=True)))
+    return group.kind(items)
 
 
 def pack(net: Xag, shape: Shape, result: Any) -> list[int]:

@@ -8,21 +8,31 @@ from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 from xag2qs._arithmetic.lookups import without_unread_columns
 from xag2qs._arithmetic.sums import with_merged_sums
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import Notes, Xag
 from xag2qs._python import shapes
-from xag2qs._python.blame import TraceError, blaming_user
+from xag2qs._python.arguments import Changes, Copies
+from xag2qs._python.blame import TraceError, blaming_user, swallowing_nothing
 from xag2qs._python.branches.state import State
 from xag2qs._python.definition import Definition, definition_of
+from xag2qs._python.failures import is_promised_away
 from xag2qs._python.paths import over_all_paths
 from xag2qs._python.plain_run import Difference, find_difference
 from xag2qs._python.ports import note_ports
 from xag2qs._python.promising import assumptions_of
 from xag2qs._python.rewriting.runtime import adopt
-from xag2qs._python.session import Place, Run, Session, new_session
+from xag2qs._python.session import Run, Session, new_session
+
+
+class Traced(NamedTuple):
+    net: Xag
+    changes: Changes  # to its arguments
+    # All that the function can read, as it was. None if it has changed any of that.
+    reads: State | None
 
 
 def from_function(
@@ -42,30 +52,31 @@ def from_function(
     definition = definition_of(function)
     with new_session() as session, blaming_user(definition.file, definition.line):
         settings = definition.settings(parameters or {})
-        net = trace(session, definition, settings)
+        net = trace(session, definition, settings).net
         add_inverse(session, net, definition, settings)
     return net
 
 
-def trace(session: Session, definition: Definition, settings: Mapping[str, object]) -> Xag:
+def trace(session: Session, definition: Definition, settings: Mapping[str, object]) -> Traced:
     """The network of a function, for these values of its plain parameters."""
     session.packages.add(definition.package)
     roots: list[object] = [definition.function, *settings.values()]
     for root in roots:
         adopt(root)
     roots.append(random.random)  # The check must not use up the shared random numbers.
-    start = State.of(roots)
-    run = _run(session, definition, settings, start)
+    start, outside_calls = State.of(roots), session.outside_calls
+    run, changes = _run(session, definition, settings, start)
+    is_pure = start.is_present() and outside_calls == session.outside_calls
     end = State.of(roots, start)
     try:
         difference = find_difference(session, run, definition, settings, start)
         if difference and _is_repeatable(session, run.net, definition, settings, start):
-            raise _misread(definition, run, difference)
+            raise _misread(definition, difference)
     finally:
         end.restore()
     net = without_unread_columns(with_merged_sums(run.net))
     session.nesting[net] = session.nesting.get(run.net, 0)
-    return net
+    return Traced(net, changes, start if is_pure else None)
 
 
 def add_inverse(
@@ -77,7 +88,7 @@ def add_inverse(
         return
     with blaming_user(inverse.file, inverse.line):
         shared = {name: settings[name] for name in settings if name in inverse.plain_parameters}
-        undo = trace(session, inverse, inverse.settings(shared))
+        undo = trace(session, inverse, inverse.settings(shared)).net
         kept = net.input_count - undo.output_count
         if kept < 0 or undo.input_count != kept + net.output_count:
             raise UsageError(
@@ -90,7 +101,7 @@ def add_inverse(
 
 def _run(
     session: Session, definition: Definition, settings: Mapping[str, object], start: State
-) -> Run:
+) -> tuple[Run, Changes]:
     net = Xag(definition.name)
     with blaming_user(definition.file, definition.line):
         ports, result_shape = definition.ports, definition.result
@@ -100,18 +111,28 @@ def _run(
     net.notes = Notes(definition.summary, definition.file, definition.line)
     note_ports(net, ports, {})
 
-    def attempt() -> list[int]:
-        with blaming_user(definition.file, definition.line):
-            inputs = iter(net.input_literals)
-            arguments = {name: shapes.unpack(net, shape, inputs) for name, shape in ports.items()}
-            result = definition.run({**settings, **arguments})
-        with blaming_user(definition.file, definition.return_line):
+    changes: Changes | None = None
+
+    def attempt() -> list[int] | None:
+        nonlocal changes
+        try:
+            with blaming_user(definition.file, definition.line), swallowing_nothing():
+                inputs = iter(net.input_literals)
+                given = {name: shapes.unpack(net, shape, inputs) for name, shape in ports.items()}
+                copies = Copies(list(ports.values()), list(given.values()))
+                result = definition.run({**settings, **given})
+        except TraceError as error:
+            if is_promised_away(error):
+                return None
+            raise
+        with blaming_user(definition.file, definition.return_line), swallowing_nothing():
             try:
                 literals = shapes.pack(net, result_shape, result)
             except UsageError as error:
                 raise UsageError(f"in the result of {net.name}: {error}") from None
             if run.escaped:
                 raise run.escaped
+            changes = copies.changes(result_shape, result).either(changes)
         return literals
 
     with session.running(Run(net)) as run:
@@ -123,7 +144,7 @@ def _run(
         assumptions=assumptions_of(run),
         error_bounds=tuple(dict.fromkeys(run.error_bounds)),
     )
-    return run
+    return run, changes or Changes()
 
 
 def _adopt_classes(shape: shapes.Shape) -> None:
@@ -157,25 +178,22 @@ def _is_repeatable(
     start.restore()
     try:
         with redirect_stdout(io.StringIO()):
-            again = _run(session, definition, settings, start).net
+            again = _run(session, definition, settings, start)[0].net
     except TraceError:
         return False
-    return all(
-        getattr(net, part) == getattr(again, part)
-        for part in ("kinds", "lefts", "rights", "calls", "output_ports")
-    )
+    return have_same_gates(net, again)
 
 
-def _misread(definition: Definition, run: Run, difference: Difference) -> TraceError:
-    place = run.suspects[-1] if run.suspects else Place(definition.file, definition.line)
-    advice = (
-        "look for an error that is caught, a block that reads a changing variable, a side effect "
-        "inside any or all, or `~` on a plain int"
-    )
-    if run.suspects:
-        advice = "a traced value has no text and is no int, so compute with its bits instead"
+def have_same_gates(a: Xag, b: Xag) -> bool:
+    parts = ("kinds", "lefts", "rights", "calls", "output_ports")
+    return all(getattr(a, part) == getattr(b, part) for part in parts)
+
+
+def _misread(definition: Definition, difference: Difference) -> TraceError:
     return TraceError(
         f"for {difference.arguments}, {definition.name} {difference.function} on plain values, "
-        f"but its network gives {difference.network}; {advice}",
-        *place,
+        f"but its network gives {difference.network}; look for code that treats a word otherwise "
+        "than an int, and compute that step with operators and `if` alone",
+        definition.file,
+        definition.line,
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache, partial, reduce
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
@@ -375,6 +375,34 @@ class Bytes(tuple[Word, ...]):
 
     def __radd__(self, other: Any) -> Bytes:
         return Bytes(other) + self
+
+    def __mul__(self, times: Any) -> Bytes:
+        return Bytes(tuple(self) * times)
+
+    __rmul__ = __mul__
+
+    def ljust(self, width: int, fill: bytes = b" ", /) -> Bytes:
+        return self + fill * (width - len(self))
+
+    def rjust(self, width: int, fill: bytes = b" ", /) -> Any:
+        return self[::-1].ljust(width, fill)[::-1]
+
+    def startswith(self, prefix: Any, /) -> Any:
+        if type(prefix) is tuple:
+            return sum(map(self.startswith, prefix)) > 0
+        matches = map(operator.eq, self, prefix)
+        return len(prefix) <= len(self) and reduce(operator.and_, matches, True)
+
+    def endswith(self, suffix: Any, /) -> Any:
+        backward = tuple(x[::-1] for x in suffix) if type(suffix) is tuple else suffix[::-1]
+        return self[::-1].startswith(backward)
+
+    def __getattr__(self, name: str) -> Any:
+        """The other methods of bytes make text, or a length that depends on the items."""
+        if name.startswith("_") or not hasattr(bytes, name):
+            raise AttributeError(f"'bytes' object has no attribute {name!r}")
+        advice = f"traced bytes have no digits and a fixed length, so no {name}; use their items"
+        return getattr(bytes(item._known(advice) for item in self), name)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, bytes | tuple) and tuple(self) == tuple(other)

@@ -29,7 +29,7 @@ def read_python(spec: str, parameters: Mapping[str, object] | None = None) -> Xa
     """The network of `file.py:function`, or of the one function with widths in `file.py`."""
     path, name = split_spec(spec)
     source = load(path)
-    # Python decodes the file itself, coding line and all, unless it is UTF-16 or damaged.
+    # Python itself decodes a file that has a coding line.
     code: str | bytes = source.data
     if b"\0" in source.data or b"coding" not in b"".join(source.data.splitlines()[:2]):
         code = source.text

@@ -46,6 +46,33 @@ def changing(x: _Object) -> _Object:
     return x
 
 
+def check_identity(x: object, other: object = None) -> None:
+    """Refuse to tell `x` by its identity from `other`, or from any object, if the input decides."""
+    run = current_run()
+    if id(x) not in run.chosen or x is other:
+        return
+    if other is None:
+        is_open = id(x) in run.choices and _is_equal_by_identity(x)
+    else:
+        is_open = not _origins(run, x).keys().isdisjoint(_origins(run, other))
+    if is_open:
+        raise UsageError(
+            f"a traced value decides which {type(x).__name__} this is, so it has no identity; "
+            "keep the condition or an index in a variable, and test that"
+        )
+
+
+def check_equality(a: object, b: object) -> None:
+    """The same for `a == b`, which for many objects asks for their identity."""
+    if b is not None and _is_equal_by_identity(a):
+        check_identity(a, b)
+
+
+def _is_equal_by_identity(x: object) -> bool:
+    method: object = type(x).__eq__
+    return method is object.__eq__
+
+
 def _variables() -> list[object]:
     values: list[object] = []
     for frame in users_frames():

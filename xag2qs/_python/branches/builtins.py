@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+import struct
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial, reduce
-from itertools import accumulate, starmap
-from types import BuiltinMethodType, MethodWrapperType
+from functools import partial
+from itertools import chain, repeat
+from types import BuiltinMethodType, MethodDescriptorType, MethodWrapperType
 from typing import Any, Final, NamedTuple
 
 from xag2qs._errors import UsageError
+from xag2qs._logic.xag import FALSE
 from xag2qs._python import exact
+from xag2qs._python.branches import buffers, classes
 from xag2qs._python.branches.aliases import changing
 from xag2qs._python.branches.indexing import entry_or, item, picked
 from xag2qs._python.branches.operators import (
@@ -24,12 +27,19 @@ from xag2qs._python.branches.operators import (
     less,
     literal_of,
     negation,
+    search,
 )
+from xag2qs._python.branches.packing import STRUCT_FUNCTIONS
+from xag2qs._python.branches.ranges import range_of
+from xag2qs._python.branches.searching import searching
+from xag2qs._python.branches.sets import set_of, size_of
+from xag2qs._python.branches.texts import joined_text, text_of
 from xag2qs._python.casts import as_float, as_int
-from xag2qs._python.helpers import concat, isqrt
+from xag2qs._python.failures import raise_if_handled
+from xag2qs._python.helpers import isqrt
 from xag2qs._python.numpy_calls import numpy_replacement
 from xag2qs._python.path_proofs import never
-from xag2qs._python.word import Bytes, Int, UInt, Word, make, sized, truth, value_of
+from xag2qs._python.word import Word, make, truth, value_of
 
 _MISSING: Final = object()
 _MOST_CANDIDATES: Final = 4096
@@ -70,11 +80,21 @@ def replacement(function: Any) -> Any:
         return _FUNCTIONS[id(function)]
     if (replaced := numpy_replacement(function, replacement)) is not function:
         return replaced
+    if isinstance(function, MethodDescriptorType) and function.__objclass__ in (int, list):
+        return partial(_unbound, function)
     if not isinstance(function, (BuiltinMethodType, MethodWrapperType)):
         return function
     owner, name = function.__self__, function.__name__
     if owner is int and name == "from_bytes":
-        return _from_bytes
+        return buffers.from_bytes
+    if isinstance(owner, str) and name == "format":
+        return partial(text_of, function)
+    if isinstance(owner, str) and name == "join":
+        return partial(joined_text, owner)
+    if isinstance(owner, bytes) and name == "join":
+        return partial(buffers.joined, owner)
+    if isinstance(owner, struct.Struct) and name in STRUCT_FUNCTIONS:
+        return partial(STRUCT_FUNCTIONS[name], owner.format)
     if getattr(owner, "__name__", None) == "math" and name not in _EXACT_MATH:
         advice = _MATH_ADVICE.get(
             name, "use approximate(f, x, ...) for a real function, or a table"
@@ -86,9 +106,15 @@ def replacement(function: Any) -> Any:
         changing(owner)
     if isinstance(owner, dict) and name == "get":
         return partial(entry_or, owner)
-    if isinstance(owner, list | tuple) and name in _SEQUENCE_METHODS:
+    if isinstance(owner, list | tuple | bytes) and name in _SEQUENCE_METHODS:
         return partial(_SEQUENCE_METHODS[name], owner)
     return function
+
+
+def _unbound(method: Any, owner: Any, /, *args: Any, **options: Any) -> Any:
+    """A method that is called through its class, as in `int.bit_count(x)`."""
+    bound = getattr(owner, method.__name__) if isinstance(owner, Word) else method.__get__(owner)
+    return replacement(bound)(*args, **options)
 
 
 def _or_else(x: Any, neutral: object) -> Any:
@@ -97,6 +123,12 @@ def _or_else(x: Any, neutral: object) -> Any:
 
 def _truth_or(x: Any, neutral: bool) -> Any:
     return picked(x.is_kept, truth(x.value), neutral) if type(x) is Filtered else x
+
+
+def _truths(items: Iterable[Any], neutral: bool) -> Iterable[Any]:
+    if isinstance(items, Iterator):
+        return map(_truth_or, items, repeat(neutral))
+    return [_truth_or(x, neutral) for x in items]
 
 
 def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
@@ -110,22 +142,34 @@ def length(items: list[Any], /) -> Any:
 
 def _next(items: Any, default: Any = _MISSING, /) -> Any:
     first = next(items) if default is _MISSING else next(items, default)
+    if type(first) is not Filtered:
+        return first
     candidates = []
-    while type(first) is Filtered:
-        candidates.append(first)
-        if len(candidates) > _MOST_CANDIDATES:
-            raise UsageError(f"next can search {_MOST_CANDIDATES:,} items for a traced match")
-        first = next(items, default)
+    with searching(chain([first], items), _is_dropped) as drawn:
+        while type(first := next(iter(drawn), default)) is Filtered:
+            candidates.append(first)
+            if len(candidates) > _MOST_CANDIDATES:
+                raise UsageError(f"next can search {_MOST_CANDIDATES:,} items for a traced match")
     if first is _MISSING:
-        _require_one(candidates, "next(..., default)")
+        _require_one(candidates, StopIteration(), "next(..., default)")
         first = candidates.pop().value
+    return _first(candidates, first)
+
+
+def _first(candidates: list[Filtered], otherwise: Any) -> Any:
     for candidate in reversed(candidates):
-        first = picked(candidate.is_kept, candidate.value, first)
-    return first
+        otherwise = picked(candidate.is_kept, candidate.value, otherwise)
+    return otherwise
 
 
-def _require_one(candidates: list[Filtered], advice: str) -> None:
-    if not never(literal_of(any_of(x.is_kept for x in candidates)) ^ 1):
+def _is_dropped(x: Any) -> int:
+    return literal_of(x.is_kept) ^ 1 if type(x) is Filtered else FALSE
+
+
+def _require_one(candidates: list[Filtered], failure: Exception, advice: str) -> None:
+    is_empty = literal_of(any_of(x.is_kept for x in candidates)) ^ 1
+    raise_if_handled(lambda: is_empty, failure)
+    if not never(is_empty):
         raise UsageError(f"for some input there may be no such item; write {advice}")
 
 
@@ -150,7 +194,9 @@ def _extreme(
         best, best_rank = chosen, picked(wins, rank, best_rank) if key else chosen
         found = any_of([found, is_kept])
     if default is _MISSING:
-        _require_one(entries, f"{builtin.__name__}(..., default=0)")
+        _require_one(
+            entries, ValueError("the sequence is empty"), f"{builtin.__name__}(..., default=0)"
+        )
         return best
     return picked(found, best, default)
 
@@ -195,44 +241,25 @@ def _sort(items: list[Any], **options: Any) -> None:
     items[:] = _sorted(items, **options)
 
 
-def _count(items: Any, x: Any) -> Any:
-    if not is_traced([x, items]):
-        return items.count(x)
+def _count(items: Any, x: Any, *span: int) -> Any:
+    if span or not is_traced([x, items]):
+        return buffers.as_python(items).count(x, *span)
     return sum(truth(equal(entry, x)) for entry in items)
 
 
 def _index(items: Any, x: Any, *span: int) -> Any:
     if span or not is_traced([x, items]):
-        return items.index(x, *span)
+        return buffers.as_python(items).index(x, *span)
     matches = [Filtered(truth(equal(entry, x)), place) for place, entry in enumerate(items)]
-    _require_one(matches, "`items.index(x) if x in items else default`")
-    return _next(iter(matches[:-1]), len(items) - 1)
+    advice = "`items.index(x) if x in items else default`"
+    _require_one(matches, ValueError("the item is not in the list"), advice)
+    return _first(matches[:-1], len(items) - 1)
 
 
 def _pow(base: Any, exp: Any, mod: Any = None) -> Any:
     if isinstance(base, int) and mod is not None and is_traced([exp, mod]):
         base = make(Word, value_of(base))
     return pow(base, exp, mod)
-
-
-def _bytes(*args: Any, **options: Any) -> Any:
-    if len(args) != 1 or not isinstance(args[0], list | tuple | Iterator):
-        return bytes(*args, **options)
-    items = list(args[0])
-    return Bytes(map(sized(UInt, 8), items)) if is_traced(items) else bytes(items)
-
-
-def _from_bytes(bytes: Any, byteorder: Any = "big", *, signed: bool = False) -> Any:
-    items = list(bytes) if isinstance(bytes, Iterator) else bytes
-    if not is_traced(items):
-        return int.from_bytes(items, byteorder, signed=signed)
-    word = concat(Bytes(map(sized(UInt, 8), items)).lowest_first(byteorder))
-    return sized(Int, word._width).wrap(word) if signed else word
-
-
-def _with_function(builtin: Callable[..., Any], *args: Any, **options: Any) -> Any:
-    """A builtin such as `map`, which may be given another, such as `max`."""
-    return builtin(*map(replacement, args), **options)
 
 
 def _refusing(function: Callable[..., Any], advice: str) -> Callable[..., Any]:
@@ -245,23 +272,25 @@ def _refusing(function: Callable[..., Any], advice: str) -> Callable[..., Any]:
     return call
 
 
-_DIGITS: Final = "a traced value has no digits; use x.bit_count(), x.bit_length() or x >> i & 1"
-_ADVICE: Final[dict[Callable[..., Any], str]] = {
-    range: "a loop cannot have a traced length; write `for i in range(most):`, and in it "
-    "`if i >= n: break`",
-    bin: _DIGITS,
-    oct: _DIGITS,
-    hex: _DIGITS,
-    chr: "a traced value cannot be a character; compare it with ord(...) instead",
-    bytearray: "a bytearray holds no traced values; use a list",
-    set: "a set holds no traced values; for distinct items write "
-    "all(a != b for a, b in itertools.combinations(items, 2))",
-}
 _REPLACED: Final[dict[Callable[..., Any], Callable[..., Any]]] = {
-    all: lambda items, /: all_of(_truth_or(x, True) for x in items),
-    any: lambda items, /: any_of(_truth_or(x, False) for x in items),
+    all: lambda items, /: negation(search(_truths(items, True), False)),
+    any: lambda items, /: search(_truths(items, False), True),
     bool: lambda x=False, /: truth(x),
-    bytes: _bytes,
+    bytes: buffers.as_bytes,
+    bytearray: buffers.as_bytearray,
+    memoryview: buffers.as_view,
+    ord: buffers.code_of,
+    frozenset: partial(set_of, kind=frozenset),
+    set: set_of,
+    len: size_of,
+    range: range_of,
+    hasattr: classes.has_attribute,
+    id: classes.identity_of,
+    isinstance: classes.is_instance,
+    type: classes.type_of,
+    chr: _refusing(chr, "a traced value cannot be a character; compare it with ord(...) instead"),
+    **{getattr(struct, name): replaced for name, replaced in STRUCT_FUNCTIONS.items()},
+    **{function: partial(text_of, function) for function in (bin, oct, hex, str, repr, format)},
     float: as_float,
     int: as_int,
     math.isqrt: lambda x, /: isqrt(x) if is_traced(x) else math.isqrt(x),
@@ -271,8 +300,6 @@ _REPLACED: Final[dict[Callable[..., Any], Callable[..., Any]]] = {
     pow: _pow,
     sorted: _sorted,
     sum: _sum,
-    **{builtin: partial(_with_function, builtin) for builtin in (accumulate, map, reduce, starmap)},
-    **{function: _refusing(function, advice) for function, advice in _ADVICE.items()},
 }
 _EXACT_MATH: Final = ("prod", "floor", "ceil", "trunc")
 _EUCLID: Final = "write Euclid's steps in `for _ in range(most_rounds):`, with `if not b: break`"

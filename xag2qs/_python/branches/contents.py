@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import array
 import copy
 import gc
 import operator
@@ -10,8 +11,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from enum import Enum
-from functools import lru_cache, partial
-from itertools import count
+from functools import cached_property, lru_cache, partial
+from itertools import count, repeat
 from random import Random
 from types import (
     BuiltinMethodType,
@@ -28,12 +29,21 @@ from typing import Any, Final, NamedTuple
 
 from xag2qs._python.blame import is_users_module
 from xag2qs._python.scalar import Scalar
+from xag2qs._python.session import current_session
 
 _ATOMIC: Final = (int, Scalar, float, str, bytes, range, Enum, type(None))
+# The objects of these libraries never change, or only write messages.
+_UNCHANGING: Final = frozenset(
+    """abc builtins decimal enum fractions functools logging mpmath numpy operator pathlib re struct
+    sympy types typing xag2qs""".split()  # noqa: SIM905
+)
 
 
 class Progress(NamedTuple):
-    """How far an iterator has come. Only that of a `Random` can be put back."""
+    """How far an iterator has come, or how often an opaque object was used.
+
+    Only that of a `Random` can be put back.
+    """
 
     mark: Any
 
@@ -58,6 +68,32 @@ def is_atomic(kind: type) -> bool:
     return issubclass(kind, _ATOMIC)
 
 
+@lru_cache(maxsize=1024)
+def is_opaque(kind: type) -> bool:
+    """Whether objects of this class keep state that cannot be read, as a file or a hash does."""
+    if kind in (count, repeat, Random) or issubclass(kind, (*_ATOMIC, *_READABLE)):
+        return False
+    return kind is memoryview or any(
+        _may_change(base) and not _is_written_in_python(base) for base in kind.__mro__
+    )
+
+
+_READABLE: Final = (list, tuple, dict, set, deque, bytearray, array.array, type, BaseException)
+
+
+@lru_cache(maxsize=1024)
+def _may_change(kind: type) -> bool:
+    module = str(kind.__module__)
+    is_listed = module.lstrip("_").partition(".")[0] in _UNCHANGING
+    return not is_listed or module.startswith("numpy.random")
+
+
+def _is_written_in_python(kind: type) -> bool:
+    is_heap_type, is_immutable = (kind.__flags__ >> bit & 1 for bit in (9, 8))
+    has_own_layout = isinstance(vars(kind).get("__new__"), BuiltinMethodType)
+    return bool(is_heap_type and not is_immutable and not has_own_layout)
+
+
 def contents_of(x: Any) -> Contents | None:
     """A copy of what can change in `x`. None if nothing can, or if `x` belongs to a library."""
     if isinstance(x, CellType):
@@ -71,6 +107,8 @@ def contents_of(x: Any) -> Contents | None:
         return dict(x)
     if isinstance(x, tuple | FunctionType):
         return None
+    if isinstance(x, array.array):
+        return [x.tobytes()]
     if is_array(x):
         return list(x.flat) if x.dtype == object else [x.tobytes()]
     if isinstance(x, type):
@@ -79,8 +117,16 @@ def contents_of(x: Any) -> Contents | None:
         # Python adds these two when they are first needed.
         lazy = ("__slotnames__", "__annotations__")
         return {name: member for name, member in vars(x).items() if name not in lazy}
-    if is_record(x):
+    kind: type = type(x)
+    if is_opaque(kind):
+        session = current_session()
+        return Progress(session.uses.get(id(x), (x, 0))[1] if session else 0)
+    if is_record(x) or (_may_change(kind) and _is_written_in_python(kind) and kind is not Random):
         attributes = dict(getattr(x, "__dict__", {}))
+        if not is_record(x):  # A library fills its caches whenever it likes.
+            for name in list(attributes):
+                if isinstance(getattr(kind, name, None), cached_property):
+                    del attributes[name]
         for name in _slots(type(x)):
             with suppress(AttributeError):
                 attributes[name] = getattr(x, name)
@@ -118,6 +164,8 @@ def refill(x: Any, contents: Any) -> None:
             if not in_order:
                 x.pop(key, None)
             x[key] = item
+    elif isinstance(x, array.array):
+        x[:] = array.array(x.typecode, *contents)
     elif is_array(x):
         items = (
             contents if x.dtype == object else sys.modules["numpy"].frombuffer(*contents, x.dtype)
@@ -149,6 +197,8 @@ def rebuilt(like: Any, parts: Any) -> Any:
 
 def referents(x: Any, contents: Contents | None) -> Iterable[object]:
     """The objects that code can reach through `x`."""
+    if isinstance(x, list | dict | deque | set) and hasattr(x, "__dict__"):
+        return [*(x.values() if isinstance(x, dict) else x), vars(x), type(x)]
     if isinstance(contents, dict):
         return [*contents.values(), type(x)]
     if isinstance(contents, list):
@@ -157,14 +207,16 @@ def referents(x: Any, contents: Contents | None) -> Iterable[object]:
         return x
     if isinstance(x, FunctionType):
         if not is_users_function(x):
-            return ()
+            return [vars(x)] if "__wrapped__" in vars(x) else ()  # such as a block
         return [*(x.__closure__ or ()), x.__defaults__, x.__kwdefaults__, vars(x), *globals_of(x)]
     if isinstance(x, ModuleType):
         return [vars(x)] if is_users_module(x.__name__) and x.__name__ != "__main__" else ()
     if isinstance(x, BuiltinMethodType):
         return [x.__self__]
     wrappers = (MethodType, partial, property, staticmethod, classmethod)
-    return gc.get_referents(x) if contents or isinstance(x, wrappers) else ()
+    if isinstance(x, (Iterator, memoryview, *wrappers)):
+        return gc.get_referents(x) if contents or not isinstance(x, Iterator) else ()
+    return [*getattr(x, "__dict__", {}).values()] if contents and is_record(x) else ()
 
 
 def is_users_function(function: FunctionType) -> bool:
@@ -209,7 +261,9 @@ def _progress(x: object) -> Progress | None:
     if type(x) is Random:
         return Progress(x.getstate())
     if isinstance(x, GeneratorType):
-        return None if x.gi_running else Progress(list(map(id, gc.get_referents(x))))
+        if x.gi_running:
+            return None
+        return Progress([x.gi_frame and x.gi_frame.f_lasti, *map(id, gc.get_referents(x))])
     if isinstance(x, Iterator) and type(x).__module__ in ("builtins", "itertools"):
         return Progress(repr(x) if isinstance(x, count) else operator.length_hint(x))
     return None

@@ -16,10 +16,11 @@ from xag2qs._errors import Error, UsageError
 from xag2qs._logic.xag import FALSE, TRUE
 from xag2qs._python.blame import users_place
 from xag2qs._python.branches.bounds import Narrowing
-from xag2qs._python.branches.merging import Condition, merge_states
+from xag2qs._python.branches.merging import Condition, merge_states, unseen_change
 from xag2qs._python.branches.state import State
+from xag2qs._python.failures import fails, is_handled
 from xag2qs._python.path_proofs import never, path_conditions
-from xag2qs._python.session import current_run
+from xag2qs._python.session import Place, current_run
 from xag2qs._python.word import Word, truth
 
 # Where a path is heading. The end of a loop, or of its round, has a name of its own.
@@ -30,6 +31,7 @@ NOWHERE: Final = "nowhere"  # it is proved that no input takes this path
 _MOST_NESTED_CALLS: Final = 100
 _MOST_OPEN_ROUNDS: Final = 1024
 _MOST_OPEN_GATES: Final = 500_000
+_MOST_CHECKED_SIDES: Final = 32  # of the branches on one line
 
 
 class Exit(NamedTuple):
@@ -60,7 +62,9 @@ class Frame:
         run = current_run()
         if self._conditions in run.conditions:
             run.conditions.remove(self._conditions)
-        if error is not None and self._conditions() and run.escaped is None:
+        if error is None or isinstance(error, GeneratorExit):
+            return
+        if not run.certain.issuperset(self._conditions()) and run.escaped is None:
             run.escaped = error
             if not isinstance(error, Error):
                 error.add_note(
@@ -101,6 +105,16 @@ class Frame:
         if path_conditions() and never(TRUE):
             self._heading = NOWHERE
         return self.live
+
+    def raises(self) -> bool:
+        """Whether a `raise` is to run. Under a handler, its inputs get a run of their own."""
+        if self.is_reached() and is_handled() and not fails(TRUE):
+            self._heading = NOWHERE
+        return self.live
+
+    def waiting(self) -> list[Condition]:
+        """The conditions of the paths that have left."""
+        return [exit.condition for exit in self._exits]
 
     def yielding(self, value: object = None) -> object:
         if conditions := [*(f.condition for f in self._forks), *(e.condition for e in self._exits)]:
@@ -166,11 +180,8 @@ class Frame:
         """Make `path` the running one."""
         self._heading = path.target
         conflicts = dict(path.state.conflicts)
-        for iterator in path.state.restore():
-            cause = (
-                "so it cannot draw from an iterator; make a list first, or draw before the branch"
-            )
-            conflicts.setdefault(id(iterator), path.condition.refusal(cause))
+        for x in path.state.restore():
+            conflicts.setdefault(id(x), path.condition.refusal(unseen_change(x)))
         if conflicts:
             roots = [self._outside, self.value, None if path.target == RETURN else self._variables]
             in_use = State.of(roots).objects
@@ -179,10 +190,10 @@ class Frame:
                     raise refusal
 
     def _check_balance(self, fork: Fork | None) -> None:
-        if self._forks and self._forks[-1] is not fork:
-            raise self._forks[-1].condition.refusal(
-                "so an exception cannot leave it; set a flag instead"
-            )
+        while self._forks and self._forks[-1] is not fork:
+            condition = self._forks.pop().condition
+            if condition.literal not in current_run().certain:
+                raise condition.refusal("so an exception cannot leave it; set a flag instead")
 
 
 class Decided(NamedTuple):
@@ -209,6 +220,10 @@ class Fork:
     def __init__(self, frame: Frame, bit: Word) -> None:
         # That of the side that is running.
         self.condition = Condition(bit._value.bits[0], *users_place())
+        sides = current_run().sides.setdefault(Place(*self.condition[1:]), [])
+        if len(sides) < _MOST_CHECKED_SIDES:
+            around = path_conditions()
+            sides += ([self.condition.literal ^ side, *around] for side in (0, 1))
         self._bit = bit
         self._narrowing = Narrowing(bit, True)
         self._frame = frame

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import array
 import numbers
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -11,17 +12,19 @@ from xag2qs._errors import UsageError
 from xag2qs._logic.xag import TRUE
 from xag2qs._python import exact
 from xag2qs._python.blame import users_place
-from xag2qs._python.branches.aliases import changing, record_choice
+from xag2qs._python.branches.aliases import changing, check_identity, record_choice
 from xag2qs._python.branches.contents import is_array, parts_of, rebuilt
+from xag2qs._python.branches.effects import storing
 from xag2qs._python.branches.merging import Condition, merge_values
 from xag2qs._python.branches.operators import contains, equal, is_traced, literal_of
 from xag2qs._python.exact import shown
+from xag2qs._python.failures import raise_if_handled
 from xag2qs._python.helpers import lookup, select
 from xag2qs._python.path_proofs import never, within
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import Bit, Word, make
 
-_SEQUENCES: Final = (list, tuple, bytes, bytearray, range, deque, str)
+_SEQUENCES: Final = (list, tuple, bytes, bytearray, range, deque, str, array.array)
 # A dict is read as a table if it has a key for at least one in so many values of the index.
 _DENSE: Final = 4
 
@@ -31,7 +34,10 @@ def item(container: Any, key: Any) -> Any:
     if type(key) is int or not isinstance(key, Scalar | tuple) or not is_traced(key):
         return container[key]
     if isinstance(container, Mapping):
-        if not never(literal_of(contains(key, container.keys())) ^ 1):
+        is_missing = literal_of(contains(key, container.keys())) ^ 1
+        if not hasattr(container, "__missing__"):
+            raise_if_handled(lambda: is_missing, KeyError(key))
+        if not never(is_missing):
             raise UsageError("the dict may lack this traced key; write table.get(key, default)")
         return entry_or(container, key, next(reversed(list(container.values())), None))
     if is_array(container) and isinstance(key, tuple):
@@ -48,6 +54,7 @@ def item(container: Any, key: Any) -> Any:
 def entry_or(table: Mapping[Any, Any], key: Any, default: Any = None) -> Any:
     """`table.get(key, default)`."""
     if not is_traced(key):
+        check_identity(key)
         return table.get(key, default)
     if isinstance(key, Word):
         low, high = key._value.low, key._value.high
@@ -72,7 +79,7 @@ class Items:
     """Takes the place of a container in `container[key] = value` and `container[key] += value`."""
 
     def __init__(self, container: Any) -> None:
-        self._container = changing(container)
+        self._container = storing(container)
 
     def __getitem__(self, key: Any) -> Any:
         return changing(item(self._container, key))
@@ -81,8 +88,9 @@ class Items:
         container = self._container
         if is_array(container) and container.dtype != object and is_traced(value):
             raise UsageError("an array of numbers holds no traced values; give it dtype=object")
-        if isinstance(container, bytearray) and is_traced(value):
-            raise UsageError("a bytearray holds no traced values; use a list")
+        if isinstance(container, bytearray | array.array) and is_traced(value):
+            name = type(container).__name__
+            raise UsageError(f"this {name} holds no traced values; copy it into a list first")
         if not (isinstance(key, Word) and is_traced(key)):
             container[key] = value
         elif isinstance(container, list | deque) or is_array(container):
@@ -100,6 +108,9 @@ class Items:
 
 def _position(index: Word, length: int) -> Word:
     """`index`, counted from the start."""
+    raise_if_handled(
+        lambda: literal_of((index >= length) | (index < -length)), IndexError("index out of range")
+    )
     value = within(index._value, -length, length - 1)
     if value.high >= length or value.low < -length:
         reach = value.high if value.high >= length else value.low

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import array
+from collections.abc import Iterator
 from enum import Enum
 from types import CellType
 from typing import Any, NamedTuple, NoReturn
@@ -9,6 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 from xag2qs._errors import UsageError
 from xag2qs._python.blame import TraceError
 from xag2qs._python.branches.aliases import record_choice
+from xag2qs._python.branches.buffers import ByteArray
 from xag2qs._python.branches.contents import (
     Contents,
     Progress,
@@ -20,10 +23,11 @@ from xag2qs._python.branches.contents import (
 )
 from xag2qs._python.branches.state import State
 from xag2qs._python.helpers import select
+from xag2qs._python.identity import is_shown
 from xag2qs._python.path_proofs import never
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import current_run
-from xag2qs._python.word import Bit, from_literals
+from xag2qs._python.word import Bit, Bytes, UInt, from_literals, sized
 
 
 class Condition(NamedTuple):
@@ -38,10 +42,16 @@ class Condition(NamedTuple):
 
 
 class Unmerged:
-    """Stands for two values that no select can merge. It is refused only if it is used."""
+    """Stands for a value that no select can give. It may be printed, and is refused if used."""
 
-    def __init__(self, refusal: TraceError) -> None:
-        self.refusal = refusal
+    def __init__(self, refusal: TraceError, text: str = "<traced>") -> None:
+        self.refusal, self._text = refusal, text
+
+    def __repr__(self) -> str:
+        return self._text if is_shown() else self.refuse()
+
+    def __format__(self, _: str) -> str:
+        return repr(self)
 
     def refuse(self, *_: object) -> NoReturn:
         raise self.refusal
@@ -51,7 +61,7 @@ class Unmerged:
 
 
 _BINARY = "add sub mul truediv floordiv mod divmod pow matmul lshift rshift and or xor"
-_OTHERS = "eq ne lt le gt ge neg pos abs invert bool index float hash repr format len iter call"
+_OTHERS = "eq ne lt le gt ge neg pos abs invert bool index float hash len iter call"
 for _name in (
     *(side + name for name in _BINARY.split() for side in ("", "r")),
     *f"{_OTHERS} contains getitem setitem".split(),
@@ -129,6 +139,7 @@ class _Merger:
             return Unmerged(self._condition.refusal(f"and its values cannot be merged: {error}"))
 
     def _structures(self, a: Any, b: Any) -> object:
+        a, b = (Bytes(map(sized(UInt, 8), x)) if type(x) is bytes else x for x in (a, b))
         first, second = _parts_in(self._if_true, a), _parts_in(self._if_false, b)
         alike = type(a) is type(b) or {type(a), type(b)} == {list, tuple}
         if first is None or second is None or not alike or not _match(first, second):
@@ -191,13 +202,26 @@ def _match(first: Contents, second: Contents) -> bool:
     return len(first) == len(second)
 
 
+def unseen_change(x: object) -> str:
+    """Why a branch cannot use an iterator, or an object whose state cannot be read."""
+    name = type(x).__name__
+    if isinstance(x, Iterator) and not hasattr(x, "write"):
+        return "so it cannot draw from an iterator; make a list first, or draw before the branch"
+    return (
+        f"so it cannot use this {name}, whose state cannot be merged; use it before the branch, or "
+        "keep the state in a list"
+    )
+
+
 def _obstacle(x: Any, first: Contents, second: Contents) -> str | None:
     """Why one object cannot hold both contents."""
-    name = type(x).__name__
+    name = "bytearray" if type(x) is ByteArray else type(x).__name__
     if isinstance(first, Progress):
-        return f"so it cannot draw from a {name}; make a list first, or draw before the branch"
-    if isinstance(x, set | bytearray) or (is_array(x) and x.dtype != object):
-        return f"so it cannot change a {name}, which holds no traced values; use a list"
+        return unseen_change(x)
+    if isinstance(x, dict) and _match(first, second) and list(first) != list(second):
+        return "so it cannot change the order of a dict's keys; keep the order in a list"
+    if isinstance(x, set | bytearray | array.array) or (is_array(x) and x.dtype != object):
+        return f"so it cannot change this {name}, which holds no traced values; use a list"
     if _match(first, second):
         return None
     if isinstance(first, dict):

@@ -6,21 +6,25 @@ import dataclasses
 import operator
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from itertools import repeat
 from typing import Any, Final
 
 from xag2qs._arithmetic import words
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import FALSE, TRUE
 from xag2qs._python import exact
-from xag2qs._python.blame import note_suspect
+from xag2qs._python.branches.aliases import check_equality, check_identity
 from xag2qs._python.branches.bounds import record_ordering
-from xag2qs._python.branches.contents import is_array, is_atomic, parts_of
+from xag2qs._python.branches.buffers import BUFFERS
+from xag2qs._python.branches.contents import is_array, is_atomic, is_record, parts_of
 from xag2qs._python.branches.frame import Frame
 from xag2qs._python.branches.merging import Unmerged
+from xag2qs._python.branches.searching import searching
+from xag2qs._python.failures import raise_if_handled
 from xag2qs._python.path_proofs import never
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import current_run
-from xag2qs._python.word import Bit, Bytes, Word, from_literals, make, truth
+from xag2qs._python.word import Bit, Word, from_literals, make, truth
 
 Truth = bool | Word
 _Lazy = Callable[[], Any]
@@ -98,6 +102,12 @@ def any_of(items: Iterable[object]) -> Truth:
     return negation(all_of(map(negation, items)))
 
 
+def search(items: Iterable[object], wanted: bool) -> Truth:
+    """Whether an item has this truth. Drawing the items may have side effects."""
+    with searching(items, lambda x: literal_of(x) ^ wanted) as drawn:
+        return any_of(drawn) if wanted else negation(all_of(drawn))
+
+
 def literal_of(test: object) -> int:
     bit = truth(test)
     return (TRUE if bit else FALSE) if isinstance(bit, bool) else bit._value.bits[0]
@@ -114,8 +124,7 @@ def chain(name: str, a: Any, b: Any, rest: Callable[[Any], Any]) -> Any:
 
 
 def equal(a: Any, b: Any) -> Any:
-    if isinstance(a, type) and isinstance(b, type):
-        return _identical(a, b) or a == b
+    check_equality(a, b)
     if _is_none_and_number(a, b):
         return False
     pair = _traced_items(a, b, "__eq__")
@@ -130,20 +139,21 @@ def less(a: Any, b: Any) -> Any:
 
 def contains(x: Any, container: Any) -> Any:
     """`x in container`."""
-    if isinstance(container, range) and isinstance(x, Word) and is_traced(x):
+    check_identity(x)
+    if isinstance(container, range) and isinstance(x, Word):
         if not container:
             return False
         low, high = sorted((container[0], container[-1]))
         return all_of([x >= low, x <= high, (x - low) % abs(container.step) == 0])
-    is_word_type = isinstance(x, type) and issubclass(x, Word)
-    if isinstance(container, Iterator) or (
-        is_word_type and isinstance(container, list | tuple | set)
-    ):
-        return any_of(equal(item, x) for item in container)
+    if isinstance(container, Iterator):
+        return search(map(equal, container, repeat(x)), True)
+    if isinstance(x, BUFFERS) and isinstance(container, BUFFERS) and is_traced([x, container]):
+        starts = range(len(container) - len(x) + 1)
+        return any_of(equal(container[at : at + len(x)], x) for at in starts)
     if isinstance(container, Set | dict | bytes | bytearray):
         if not is_traced(x):
             return x in container
-    elif parts_of(container) is None or hasattr(container, "__dict__"):
+    elif parts_of(container) is None or is_record(container):
         method = getattr(type(container), "__contains__", None)
         return truth(method(container, x)) if method else x in container
     elif not is_traced(x) and not is_traced(container):
@@ -159,6 +169,8 @@ def contains(x: Any, container: Any) -> Any:
 
 def asserted(test: object) -> bool:
     bit = truth(test)
+    if not isinstance(bit, bool):
+        raise_if_handled(lambda: literal_of(bit) ^ 1, AssertionError())
     if isinstance(bit, bool) or never(literal_of(bit) ^ 1):
         return bit is not False
     raise UsageError(
@@ -192,12 +204,12 @@ def _fields(x: Any) -> Any:
 
 def _traced_items(a: Any, b: Any, method: str) -> tuple[list[Any], list[Any]] | None:
     """The items by which Python would compare two containers, if any is traced."""
-    if isinstance(a, Scalar) or (is_atomic(type(a)) and type(a) is not bytes):
+    if isinstance(a, Scalar) or (is_atomic(type(a)) and not isinstance(a, BUFFERS)):
         return None
     own = getattr(type(a), method)
     kinds = (list, tuple, deque)
     are_alike = any(own is getattr(kind, method) and isinstance(b, kind) for kind in kinds)
-    if are_alike or (isinstance(a, Bytes | bytes) and isinstance(b, Bytes | bytes)):
+    if are_alike or (isinstance(a, BUFFERS) and isinstance(b, BUFFERS)):
         pair = list(a), list(b)
     elif own is dict.__eq__ and isinstance(b, Mapping):
         pair = list(a.values()), [b[key] for key in a] if a.keys() == b.keys() else []
@@ -238,8 +250,9 @@ def _ordered(relation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
 
 
 def _unequal(a: Any, b: Any) -> Any:
-    if (isinstance(a, type) and isinstance(b, type)) or _is_none_and_number(a, b):
-        return not equal(a, b)
+    check_equality(a, b)
+    if _is_none_and_number(a, b):
+        return True
     return a != b if _traced_items(a, b, "__eq__") is None else negation(equal(a, b))
 
 
@@ -250,12 +263,12 @@ def _identical(a: Any, b: Any) -> Truth:
             x.refuse()
         if isinstance(x, Word) and isinstance(other, int) and not isinstance(other, Word):
             return (type(x) is Bit or type(other) is not bool) and truth(x == other)
-        if isinstance(x, type) and issubclass(x, Word) and (other is int or other is bool):
-            note_suspect()
-            return current_run().is_check and (other is bool) == (x is Bit)
-    if isinstance(a, Word) and isinstance(b, Word) and a is not b:
-        note_suspect()
-        return current_run().is_check and bool(a == b)
+    if isinstance(a, Scalar) and isinstance(b, Scalar) and a is not b:
+        if type(a) is type(b) is Bit:
+            return truth(a == b)
+        raise UsageError("a traced value has no identity; compare values with ==")
+    if b is not None:
+        check_identity(a, b)
     return a is b
 
 

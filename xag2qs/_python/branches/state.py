@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from random import Random
 from types import FunctionType
 from typing import Any
@@ -51,6 +52,13 @@ class State:
         self.objects[id(x)] = x
         self.contents[id(x)] = contents
 
+    def is_present(self) -> bool:
+        """Whether nothing has changed since."""
+        return all(
+            (present := contents_of(x)) is None or are_same(self.contents[key], present)
+            for key, x in self.objects.items()
+        )
+
     def restore(self) -> list[object]:
         """Put all contents back. Returns the iterators that have moved on, since they cannot be."""
         moved = []
@@ -71,8 +79,13 @@ class State:
             self.add(x, contents)
 
 
-def reachable(roots: Iterable[object]) -> Iterator[tuple[object, Contents | None]]:
-    """Each object that `roots` lead to, with its contents. Numbers and texts are left out."""
+def reachable(
+    roots: Iterable[object], is_deep: bool = True
+) -> Iterator[tuple[object, Contents | None]]:
+    """Each object that `roots` lead to, with its contents. Numbers and texts are left out.
+
+    Unless `is_deep`, only the objects that wrap others, such as iterators, are looked into.
+    """
     seen: dict[int, object] = {}
     pending = list(roots)
     while pending:
@@ -82,6 +95,8 @@ def reachable(roots: Iterable[object]) -> Iterator[tuple[object, Contents | None
         seen[id(x)] = x
         contents = contents_of(x)
         yield x, contents
+        if not is_deep and not isinstance(x, Iterator | tuple | memoryview | partial):
+            continue
         following = referents(x, contents)
         # Asking once for each type passes quickly over a long table of numbers.
         if not all(map(is_atomic, set(map(type, following)))):

@@ -9,6 +9,7 @@ from typing import Any, Final, TypeVar
 # a dollar sign cannot clash with a user's.
 RUNTIME: Final = "$xag2qs runtime"
 _CONSUMERS: Final = ("sum", "len", "any", "all", "min", "max", "next")
+_PRINTERS: Final = ("print", "pprint", "write", "log", "debug", "info", "warning", "error")
 _Node = TypeVar("_Node", bound=ast.AST)
 
 
@@ -64,6 +65,11 @@ class Expressions(ast.NodeTransformer):
         made: ast.expr = self.visit(node)
         return made
 
+    def looped(self, node: ast.expr) -> ast.expr:
+        """The iterable of a loop. That of a call is new, so there is nothing to note about it."""
+        made: ast.expr = self.visit(node)
+        return made if isinstance(node, ast.Call) else placed(runtime("looped", made), node)
+
     def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
         if not can_be_delayed(*node.values[1:]):
             return self.generic_visit(node)
@@ -102,7 +108,7 @@ class Expressions(ast.NodeTransformer):
         if isinstance(node.ctx, ast.Store):
             node.value = runtime("Items", node.value)
         elif isinstance(node.ctx, ast.Del):
-            node.value = runtime("changing", node.value)
+            node.value = runtime("storing", node.value)
         elif not isinstance(node.slice, ast.Constant | ast.Slice):
             return runtime("item", node.value, node.slice)
         return node
@@ -110,8 +116,32 @@ class Expressions(ast.NodeTransformer):
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         self.generic_visit(node)
         if not isinstance(node.ctx, ast.Load):
-            node.value = runtime("changing", node.value)
+            node.value = runtime("storing", node.value)
+        if isinstance(node.ctx, ast.Store):
+            node.value = runtime("with_fields", node.value)
         return node
+
+    def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
+        is_delayed = can_be_delayed(node)
+        self._visit_fields(node)
+        return runtime("text", delayed(node)) if is_delayed else node
+
+    def _visit_fields(self, node: ast.JoinedStr) -> None:
+        for part in node.values:
+            if isinstance(part, ast.FormattedValue):
+                part.value = self.visit(part.value)
+                if isinstance(part.format_spec, ast.JoinedStr):
+                    self._visit_fields(part.format_spec)
+
+    def visit_Set(self, node: ast.Set) -> ast.AST:
+        self.generic_visit(node)
+        if all(isinstance(x, ast.Constant) for x in node.elts):
+            return node
+        return runtime("set_of", ast.List(node.elts, ast.Load()))
+
+    def visit_SetComp(self, node: ast.SetComp) -> ast.AST:
+        self.generic_visit(node)
+        return runtime("set_of", placed(ast.ListComp(node.elt, node.generators), node))
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         wrapper = "callee"
@@ -120,14 +150,21 @@ class Expressions(ast.NodeTransformer):
                 has_no_length = name == "len" and isinstance(items, ast.GeneratorExp)
                 if name in _CONSUMERS and not has_no_length and self._pass_filter_on(items, name):
                     wrapper = "consumer"
+        may_print = getattr(node.func, "id", getattr(node.func, "attr", "")) in _PRINTERS
+        may_print = may_print and can_be_delayed(node)
         self.generic_visit(node)
-        if not isinstance(node.func, ast.Attribute) or not _is_runtime(node.func.value):
+        if may_print:
+            function, node.func = node.func, load("$print")
+            return runtime("printed", function, delayed(node, "$print"))
+        is_ours = isinstance(node.func, ast.Attribute) and _is_runtime(node.func.value)
+        if not is_ours and not hasattr(node, "is_direct"):
             node.func = runtime(wrapper, node.func)
         return node
 
     def visit_comprehension(self, node: ast.comprehension) -> ast.AST:
-        node.target, node.iter = self.visit(node.target), self.visit(node.iter)
-        node.ifs = [placed(runtime("keeps", self.test(x)), x) for x in node.ifs]
+        node.target, node.iter = self.visit(node.target), self.looped(node.iter)
+        tests = [placed(runtime("keeps", self.test(x)), x) for x in node.ifs]
+        node.ifs = [runtime("step"), *tests]
         return node
 
     def visit_Lambda(self, node: ast.Lambda) -> ast.AST:

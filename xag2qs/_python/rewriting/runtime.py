@@ -7,7 +7,9 @@ operators, properties and callbacks are seen too, although Python itself calls t
 from __future__ import annotations
 
 import sys
-from functools import partial
+from collections.abc import Callable
+from functools import partial, reduce
+from itertools import accumulate, starmap
 from types import BuiltinMethodType, FunctionType, MethodType
 from typing import Any, TypeVar
 
@@ -21,7 +23,9 @@ from xag2qs._python.branches.contents import (
     is_record,
     is_users_function,
 )
+from xag2qs._python.branches.effects import library_call, looped, storing
 from xag2qs._python.branches.frame import Frame
+from xag2qs._python.branches.handlers import Handler, Managed, caught
 from xag2qs._python.branches.indexing import Items, item
 from xag2qs._python.branches.merging import Unmerged
 from xag2qs._python.branches.operators import (
@@ -32,33 +36,48 @@ from xag2qs._python.branches.operators import (
     compare,
     either,
     goes_on,
+    is_traced,
     negation,
 )
+from xag2qs._python.branches.sets import set_of
+from xag2qs._python.branches.texts import is_printer, printing, raised, text
+from xag2qs._python.conversions import converting, declared, with_fields
 from xag2qs._python.rewriting.source import rewritten
 from xag2qs._python.session import Session, current_session
-from xag2qs._python.width_warnings import watched
 from xag2qs._python.word import truth
 
 __all__ = [
     "Frame",
+    "Handler",
     "Items",
+    "Managed",
     "adopt",
     "asserted",
     "assign",
     "both",
     "callee",
+    "caught",
     "chain",
     "changing",
     "choose",
     "compare",
     "consumer",
+    "declared",
     "either",
     "filtered",
     "goes_on",
     "item",
     "keeps",
+    "looped",
     "negation",
+    "printed",
+    "raised",
+    "set_of",
+    "step",
+    "storing",
+    "text",
     "truth",
+    "with_fields",
 ]
 
 _Object = TypeVar("_Object")
@@ -69,20 +88,61 @@ def callee(function: Any) -> Any:
     session = current_session()
     if session is None:
         return function
-    if type(function) is FunctionType:
-        if id(function) not in session.adopted:
-            adopt(function)
-        return function if session.run.is_check else watched(session, function)
-    replaced = replacement(function)
-    if replaced is not function:
-        return replaced
-    if isinstance(function, MethodType):
-        adopt(function.__func__)
-        if isinstance(function.__func__, FunctionType):
-            return MethodType(callee(function.__func__), function.__self__)
-    elif not isinstance(function, BuiltinMethodType):
-        adopt(function)
-    return function
+    run = session.run
+    run.steps += 1
+    if type(function) is FunctionType and function in session.converting:
+        return session.converting[function]
+    if type(function) is Unmerged:
+        function.refuse()
+    if not isinstance(function, BuiltinMethodType):
+        adopt(function.__func__ if isinstance(function, MethodType) else function)
+    if isinstance(function, MethodType) and _is_users(function.__func__):
+        return MethodType(callee(function.__func__), function.__self__)
+    if _is_users(function):
+        return converting(session, function)
+    if isinstance(function, partial):
+        return partial(callee(function.func), *function.args, **function.keywords)
+    run.uses_widths = run.uses_widths or _is_ours(function)
+    if any(function is mapper for mapper in (map, filter, reduce, starmap)):
+        return lambda first, *rest: library_call(function, function)(first and callee(first), *rest)
+    if function is accumulate:
+        return lambda items, func=None, **rest: accumulate(
+            looped(items), func and callee(func), **rest
+        )
+    if run.on_ints and not run.uses_widths:
+        return function
+    if hasattr(type(function), "cache_info"):
+        return partial(_cached, function)
+    return library_call(function, replacement(function))
+
+
+def _is_users(function: object) -> bool:
+    if isinstance(function, FunctionType):
+        return is_users_function(function)
+    return isinstance(function, type) and is_users_module(function.__module__)
+
+
+def _is_ours(function: object) -> bool:
+    module = getattr(function, "__globals__", {}).get("__name__")
+    return str(module or getattr(function, "__module__", "")).startswith("xag2qs.")
+
+
+def _cached(function: Any, /, *args: Any, **options: Any) -> Any:
+    """A traced value is no key for `functools.cache`, so the function just runs."""
+    is_uncached = is_traced([args, options])
+    return (callee(function.__wrapped__) if is_uncached else function)(*args, **options)
+
+
+def step() -> bool:
+    """Count one round of a loop."""
+    if session := current_session():
+        session.run.steps += 1
+    return True
+
+
+def printed(function: Any, call: Callable[[Any], Any]) -> Any:
+    """`call(function)`. If that only writes for a person to read, it may show traced values."""
+    return printing(function, call) if is_printer(function) else call(callee(function))
 
 
 def assign(variable: Any, value: _Object) -> _Object:

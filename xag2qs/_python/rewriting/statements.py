@@ -16,11 +16,20 @@ them runs `if frame.live`.
 from __future__ import annotations
 
 import ast
+import copy
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any, Final
 
-from xag2qs._python.rewriting.expressions import Expressions, call, delayed, load, placed, runtime
+from xag2qs._python.rewriting.expressions import (
+    Expressions,
+    call,
+    can_be_delayed,
+    delayed,
+    load,
+    placed,
+    runtime,
+)
 
 _FRAME: Final = "$frame"
 _SCOPES: Final = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef)
@@ -34,9 +43,11 @@ def rewrite(function: ast.FunctionDef | ast.Lambda) -> None:
         return
     _Walruses.replace_in(function)
     nodes = list(_own_nodes(function.body))
+    _mark_own_types(nodes)
+    annotations = _annotations(nodes)
     branches = any(isinstance(node, ast.If | ast.Match) for node in nodes)
     if not branches or any(map(_jumps_through_finally, nodes)):
-        function.body = _Statements().block(function.body)
+        function.body = _Statements(annotations).block(function.body)
         return
     parameters = [node.arg for node in ast.walk(function.args) if isinstance(node, ast.arg)]
     shared = [name for x in nodes if isinstance(x, ast.Global | ast.Nonlocal) for name in x.names]
@@ -45,7 +56,7 @@ def rewrite(function: ast.FunctionDef | ast.Lambda) -> None:
     # A lambda that names variables gives the frame their cells, which it can read and write.
     outside = ast.Tuple([delayed(_names(others)), _names(parameters)], ast.Load())
     frame = runtime("Frame", delayed(_names(variables)), outside)
-    body = [*_SteeredStatements().block(function.body), ast.Return(_frame("result"))]
+    body = [*_SteeredStatements(annotations).block(function.body), ast.Return(_frame("result"))]
     function.body = [
         placed(ast.With([ast.withitem(frame, ast.Name(_FRAME, ast.Store()))], body), function)
     ]
@@ -83,13 +94,31 @@ class _Walruses(ast.NodeTransformer):
 class _Statements(Expressions):
     """For a function that needs no frame."""
 
+    def __init__(self, annotations: dict[str, ast.expr]) -> None:
+        self._annotations = annotations
+
     def block(self, statements: Sequence[ast.stmt]) -> list[ast.stmt]:
         return [made for statement in statements for made in self._statement(statement)]
 
     def _statement(self, statement: ast.stmt) -> list[ast.stmt]:
+        conversions = self._conversions(statement)
         made = self.visit(statement)
-        statements = made if isinstance(made, list) else [made]
+        statements = [*(made if isinstance(made, list) else [made]), *conversions]
         return [x if hasattr(x, "lineno") else placed(x, statement) for x in statements]
+
+    def _conversions(self, statement: ast.stmt) -> list[ast.stmt]:
+        """What gives the annotated variables that `statement` assigns their widths."""
+        if not isinstance(statement, ast.Assign | ast.AugAssign | ast.AnnAssign):
+            return []
+        is_first = ast.Constant(isinstance(statement, ast.AnnAssign))
+        return [
+            _assign(name, runtime("declared", self._annotation(name), load(name), is_first))
+            for name in _bound_names([statement] if statement.value else [])
+            if name in self._annotations
+        ]
+
+    def _annotation(self, name: str) -> ast.expr:
+        return delayed(copy.deepcopy(self._annotations[name]))
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.decorator_list.append(runtime("adopt").func)
@@ -104,6 +133,8 @@ class _Statements(Expressions):
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         if node.value is not None:
             node.target, node.value = self.visit(node.target), self.visit(node.value)
+            if not isinstance(node.target, ast.Name) and (given := _evaluable(node.annotation)):
+                node.value = runtime("declared", delayed(given), node.value, ast.Constant(True))
         return node
 
     def visit_AugAssign(self, node: ast.AugAssign) -> Any:
@@ -118,8 +149,57 @@ class _Statements(Expressions):
 
     def visit_While(self, node: ast.While) -> Any:
         node.test = runtime("goes_on", self.test(node.test))
+        node.body, node.orelse = self._round(node.body), self.block(node.orelse)
+        return node
+
+    def visit_For(self, node: ast.For) -> Any:
+        node.target, node.iter = self.visit(node.target), self.looped(node.iter)
+        node.body, node.orelse = self._round(node.body), self.block(node.orelse)
+        return node
+
+    def _round(self, body: Sequence[ast.stmt]) -> list[ast.stmt]:
+        return [ast.Expr(runtime("step")), *self.block(body)]
+
+    def visit_If(self, node: ast.If) -> Any:
+        node.test = self.visit(node.test)
         node.body, node.orelse = self.block(node.body), self.block(node.orelse)
         return node
+
+    def visit_Raise(self, node: ast.Raise) -> ast.AST:
+        is_delayed = node.exc is not None and can_be_delayed(node.exc)
+        self.generic_visit(node)
+        if node.exc and is_delayed:
+            node.exc = runtime("raised", delayed(node.exc))
+        return node
+
+    def visit_With(self, node: ast.With) -> ast.AST:
+        for item in node.items:
+            self.visit(item)
+            item.context_expr = runtime("Managed", item.context_expr, *self._frames())
+        node.body = self.block(node.body)
+        return node
+
+    def _frames(self) -> list[ast.expr]:
+        return []
+
+    def visit_Try(self, node: ast.Try | ast.TryStar) -> ast.AST:
+        caught = [copy.deepcopy(x.type) for x in node.handlers if x.type]
+        is_bare = len(caught) < len(node.handlers) or not can_be_delayed(*caught)
+        # A jump out of `finally` drops whatever exception is on its way.
+        drops_all = any(isinstance(x, _JUMPS) for x in _own_nodes(node.finalbody))
+        node.body, node.finalbody = self.block(node.body), self.block(node.finalbody)
+        node.orelse = self._unless_left(self.block(node.orelse))
+        for handler in node.handlers:
+            handler.body = [ast.Expr(runtime("caught")), *self.block(handler.body)]
+        classes = [] if is_bare or drops_all else [delayed(ast.Tuple(caught, ast.Load()))]
+        node.body = [ast.With([ast.withitem(runtime("Handler", *classes))], node.body)]
+        return node
+
+    def visit_TryStar(self, node: ast.TryStar) -> ast.AST:
+        return self.visit_Try(node)
+
+    def _unless_left(self, statements: list[ast.stmt]) -> list[ast.stmt]:
+        return statements
 
     def visit_match_case(self, node: ast.match_case) -> ast.AST:
         node.guard = node.guard and self.visit(node.guard)
@@ -128,7 +208,8 @@ class _Statements(Expressions):
 
 
 class _SteeredStatements(_Statements):
-    def __init__(self) -> None:
+    def __init__(self, annotations: dict[str, ast.expr]) -> None:
+        super().__init__(annotations)
         self._numbers = count()
         self._loops: list[int] = []
 
@@ -177,8 +258,8 @@ class _SteeredStatements(_Statements):
         return ast.Expr(_frame("leave", f"next round {self._loops[-1]}"))
 
     def visit_Raise(self, node: ast.Raise) -> ast.AST:
-        self.generic_visit(node)
-        return ast.If(_frame("is_reached"), [node], [])
+        super().visit_Raise(node)
+        return ast.If(_frame("raises"), [node], [])
 
     def visit_Yield(self, node: ast.Yield | ast.YieldFrom) -> ast.AST:
         node.value = _frame("yielding", self.visit(node.value or ast.Constant(None)))
@@ -187,24 +268,14 @@ class _SteeredStatements(_Statements):
     def visit_YieldFrom(self, node: ast.YieldFrom) -> ast.AST:
         return self.visit_Yield(node)
 
-    def visit_With(self, node: ast.With) -> ast.AST:
-        node.items = [self.visit(item) for item in node.items]
-        node.body = self.block(node.body)
-        return node
+    def _frames(self) -> list[ast.expr]:
+        return [load(_FRAME)]
 
-    def visit_Try(self, node: ast.Try | ast.TryStar) -> ast.AST:
-        node.body, node.finalbody = self.block(node.body), self.block(node.finalbody)
-        for handler in node.handlers:
-            handler.body = self.block(handler.body)
-        if node.orelse:
-            node.orelse = [ast.If(_live(), self.block(node.orelse), [])]
-        return node
-
-    def visit_TryStar(self, node: ast.TryStar) -> ast.AST:
-        return self.visit_Try(node)
+    def _unless_left(self, statements: list[ast.stmt]) -> list[ast.stmt]:
+        return statements and [ast.If(_live(), statements, [])]
 
     def visit_For(self, node: ast.For) -> Any:
-        node.target, node.iter = self.visit(node.target), self.visit(node.iter)
+        node.target, node.iter = self.visit(node.target), self.looped(node.iter)
         return self._loop(node)
 
     def visit_While(self, node: ast.While) -> Any:
@@ -214,7 +285,7 @@ class _SteeredStatements(_Statements):
     def _loop(self, node: ast.For | ast.While) -> list[ast.stmt]:
         number, may_leave = next(self._numbers), _may_leave(node.body)
         self._loops.append(number)
-        node.body = self.block(node.body)
+        node.body = self._round(node.body)
         self._loops.pop()
         node.orelse = self.block(node.orelse)
         if not may_leave:
@@ -268,6 +339,39 @@ def _bound_names(body: Sequence[ast.stmt]) -> Iterator[str]:
             yield (node.asname or node.name).partition(".")[0]
         elif name := getattr(node, "name", None) or getattr(node, "rest", None):
             yield name
+
+
+def _annotations(nodes: Sequence[ast.AST]) -> dict[str, ast.expr]:
+    """Those of the local variables."""
+    return {
+        node.target.id: given
+        for node in nodes
+        if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name)
+        if (given := _evaluable(node.annotation))
+    }
+
+
+def _evaluable(annotation: ast.expr) -> ast.expr | None:
+    """A copy of an annotation, unless it is sure to name no width."""
+    text = annotation.value if isinstance(annotation, ast.Constant) else ast.unparse(annotation)
+    if not isinstance(text, str) or text in ("int", "bool", "float", "str", "bytes", "list[int]"):
+        return None
+    try:
+        return ast.parse(text.strip(), mode="eval").body
+    except SyntaxError:
+        return None
+
+
+def _mark_own_types(nodes: Sequence[ast.AST]) -> None:
+    """`type(x)` is int, except in `type(x).wrap(y)`, which only a word's own type can serve."""
+    wrapping = [x.value for x in nodes if isinstance(x, ast.Attribute) and x.attr == "wrap"]
+    names = {x.id for x in wrapping if isinstance(x, ast.Name)}
+    for node in nodes:
+        if isinstance(node, ast.Assign) and names.intersection(_bound_names([node])):
+            wrapping.append(node.value)
+    for value in wrapping:
+        if isinstance(value, ast.Call) and getattr(value.func, "id", None) == "type":
+            vars(value)["is_direct"] = True
 
 
 def _may_leave(statements: Sequence[ast.stmt]) -> bool:

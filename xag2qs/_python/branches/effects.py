@@ -1,0 +1,147 @@
+"""Calls into libraries, whose effects no snapshot shows.
+
+Under a traced condition only the libraries that are known to keep no state may be called. An object
+whose state cannot be read counts as changed whenever a library is handed it.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache, partial
+from random import Random
+from types import ModuleType
+from typing import Any, Final, TypeVar
+
+from xag2qs._errors import UsageError
+from xag2qs._python.blame import is_users_module
+from xag2qs._python.branches.aliases import changing
+from xag2qs._python.branches.buffers import as_python
+from xag2qs._python.branches.contents import is_opaque
+from xag2qs._python.branches.merging import Unmerged
+from xag2qs._python.branches.state import reachable
+from xag2qs._python.session import current_run, current_session
+
+_Object = TypeVar("_Object")
+
+# Their functions change nothing but their arguments, or only write messages.
+_STATELESS: Final = frozenset(
+    """abc array base64 binascii bisect blake2 builtins cmath codecs collections contextlib copy
+    dataclasses decimal enum fractions functools galois hashlib heapq hmac io itertools json logging
+    math mpmath numbers numpy operator pprint re scipy sha3 statistics string struct sympy textwrap
+    types typing unicodedata warnings xag2qs zlib""".split()  # noqa: SIM905
+)
+_STATEFUL: Final = (open, input, exec, eval)
+# These look at the frame that calls them, so nothing may come between.
+_DIRECT: Final = frozenset(map(id, (super, locals, vars, globals, dir, eval, exec, sys._getframe)))
+
+
+def library_call(function: Any, replaced: Callable[..., Any]) -> Callable[..., Any]:
+    """`replaced`, which does the work of `function`, with a look at what that may change."""
+    owner = getattr(function, "__self__", None)
+    if isinstance(owner, ModuleType | type):
+        owner = None
+    module = _module_of(function)
+    if is_users_module(module) and not isinstance(function, type) and owner is None:
+        return replaced
+    if module.partition(".")[0] == "xag2qs":
+        return replaced
+    if not _keeps_no_state(function, module, owner):
+        _note_outside_state(f"call {getattr(function, '__name__', 'this')} of {module}")
+    if id(function) in _DIRECT:
+        return replaced
+    is_foreign = replaced is function and module != "builtins" and not is_users_module(module)
+    changes_first = module in ("_heapq", "_bisect", "random") or function in (setattr, delattr)
+
+    def call(*args: Any, **options: Any) -> Any:
+        handing_over((owner, *args, *options.values()))
+        if changes_first and args:
+            storing(args[0])
+        try:
+            return replaced(*(map(as_python, args) if is_foreign else args), **options)
+        except TypeError:
+            for x, _ in reachable(args):
+                if type(x) is Unmerged:
+                    x.refuse()
+            raise
+
+    return call
+
+
+def storing(x: _Object) -> _Object:
+    """`x`, of which an item or an attribute is about to be set or deleted."""
+    if type(x) is not list:
+        if isinstance(x, ModuleType | type):
+            module = x.__name__ if isinstance(x, ModuleType) else x.__module__
+            if not is_users_module(module):
+                _note_outside_state(f"change {x.__name__}")
+        handing_over([x])
+    return changing(x)
+
+
+def looped(items: _Object) -> _Object:
+    """The iterable of a loop."""
+    handing_over([items])
+    return items
+
+
+def handing_over(arguments: Iterable[Any]) -> None:
+    """Note that code which the tracer does not see may change these objects."""
+    session = current_session()
+    if session is None or session.run.is_check:
+        return
+    for x in arguments:
+        kind: type = type(x)
+        if _is_iterator(kind) or kind is memoryview or kind is partial:
+            reached: list[Any] = [inner for inner, _ in reachable([x], is_deep=False)]
+        elif is_opaque(kind):
+            reached = [x]
+        else:
+            continue
+        for inner in reached:
+            if id(inner) in session.run.spent:
+                raise UsageError(
+                    "a traced value decides how far this iterator has come, since any, all, next "
+                    "or `in` may have stopped early; make a list of its items first"
+                )
+            inner_kind: type = type(inner)
+            if is_opaque(inner_kind) and inner is not sys.stdout and inner is not sys.stderr:
+                session.uses[id(inner)] = inner, session.uses.get(id(inner), (None, 0))[1] + 1
+
+
+@lru_cache(maxsize=1024)
+def _is_iterator(kind: type) -> bool:
+    return issubclass(kind, Iterator)
+
+
+def _module_of(function: Any) -> str:
+    module = getattr(function, "__module__", None)
+    if not isinstance(module, str):
+        owner = getattr(function, "__self__", function)
+        kind = getattr(function, "__objclass__", owner if isinstance(owner, type) else type(owner))
+        module = kind.__module__
+    return module
+
+
+def _keeps_no_state(function: Any, module: str, owner: object) -> bool:
+    """Whether a call can change only its arguments, and the object whose method it is."""
+    if isinstance(owner, Random):
+        return owner is not getattr(sys.modules["random"].random, "__self__", None)
+    if module.startswith("numpy.random"):
+        shared = sys.modules["numpy.random"].mtrand._rand
+        return isinstance(function, type) or (owner is not None and owner is not shared)
+    if owner is not None or isinstance(function, type) or is_users_module(module):
+        return True
+    is_listed = module.lstrip("_").partition(".")[0] in _STATELESS
+    return is_listed and not any(function is other for other in _STATEFUL)
+
+
+def _note_outside_state(action: str) -> None:
+    session = current_session()
+    if session:
+        session.outside_calls += 1
+    if any(source() for source in current_run().conditions):
+        raise UsageError(
+            f"a traced value decides whether this line runs, so it cannot {action}, which may "
+            "keep state that the tracer cannot merge; do that before the branch"
+        )
