@@ -44,6 +44,8 @@ def test_hashes_compile_as_they_are_written_for_bytes(name, reference):
         "s = bytearray(4)\nstruct.pack_into('>H', s, -3, a * 99)\nreturn s[1] + s[2]",
         "return len(set([a, b, 3, a & 3])) + 8 * len({a, b}) + 32 * len({x % 3 for x in (a, b)})",
         "return (set([a, b]) == {1, 2}) + 2 * ({a, 1} <= {b, 1, 5}) + 4 * (3 in {a, b} | {1})",
+        "s = set()\nfor x in (1, a, b):\n  if x in s:\n    return 0\n  s.add(x)\nreturn len(s)",
+        "s = bytearray(2)\n__import__('io').BytesIO(b'12').readinto(s)\nreturn int(s) + s[a & 1]",
         "return len(frozenset([(a & 1, b & 1), (0, 1), (b & 1, 1)]))",
         "return (a in range(b)) + 2 * (a in range(7, b, -2))",
         "return a in range(-(10**30), 10**30, 3)",
@@ -67,6 +69,8 @@ def test_a_range_may_be_huge_also_in_the_check(tmp_path):
         ("return struct.pack('f', a)[0]", "use an integer's"),
         ("return struct.unpack('I', bytes([a]))[0]", "4 bytes"),
         ("return len(bytes([a]).hex())", "no digits"),
+        ("s = t = set(); s.add(a); return len(t)", "in a list"),
+        ("return __import__('zlib').crc32(bytes([a])) & 1", "in Python"),
         ("return sum({a, b})", "keep a list"),
     ],
 )

@@ -95,6 +95,8 @@ PROGRAMS = {
         digest = hashlib.md5()
         digest.update(bytearray(b"abc"))
         return digest.digest()[0] + b""",
+    "a test for a sequence": "try:\n    return len(a)\nexcept TypeError:\n    return b",
+    "an unbound variable": "if a:\n    c = 1\ntry:\n    return c\nexcept NameError:\n    return 7",
     "a cache": """
         @functools.cache
         def twice(x):
@@ -135,6 +137,8 @@ def test_a_failure_that_no_handler_catches_stays_a_promise(tmp_path):
         ("s = 0", "random.random()"),
         ("s = 0", "np.random.rand()"),
         ("s = 0", "io.flag = 1"),
+        ("s = ValueError()", "s.flag = 1"),
+        ("s = 0", "__import__('os').environ['FLAG'] = '1'"),
     ],
 )
 def test_state_that_cannot_be_merged_is_refused(tmp_path, before, change):
@@ -156,6 +160,12 @@ def test_state_that_cannot_be_merged_is_refused(tmp_path, before, change):
             "`if`",
         ),
         ("s = []\nany(s.append(x) or x for x in (a, b))\nreturn len(s)", 4, "`for` loop"),
+        (
+            "s = itertools.chain([a, b])\nfor x in s:\n    if x:\n        break\nreturn next(s, 9)",
+            7,
+            "make a list",
+        ),
+        ("d = {1: 1, 2: 2} if a else {2: 3, 1: 4}\nreturn list(d)[0]", 3, "in one order"),
         ("s = iter([a, b, 1])\nany(s)\nreturn next(s, 9)", 5, "make a list"),
         (
             "g = block(lambda x: 0)\n@block\ndef g(x: UInt[3]) -> UInt[3]: return 7 // x\n"

@@ -185,6 +185,11 @@ def test_annotations_give_widths_and_change_no_value(tmp_path, body, result):
     assert traced(tmp_path, HELPERS.format(body)).evaluate(0x8001_0000_8001_0000) == result
 
 
+def test_an_annotated_int_stays_an_int_where_no_width_is_read(tmp_path):
+    above = "def g(n: UInt[8]) -> UInt[8]: return len([0] * n) + pow(n, -1, 7) + int(n / 2)\n"
+    assert_as_in_python(tmp_path, program("return a + g(5)", above))
+
+
 def test_a_value_that_may_not_fit_its_annotation_has_no_width(tmp_path):
     error = refusal(tmp_path, HELPERS.format("return turn(key)"))
     assert (error.line, "needs a width" in error.cause) == (4, True)

@@ -111,6 +111,8 @@ def blaming_user(file: str | None, line: int | None = None) -> Iterator[None]:
             cause = (
                 "numpy's functions take no traced value; use operators, or approximate(f, x, ...)"
             )
+        elif isinstance(error, TypeError) and cause.endswith(("'Bytes'", "'ByteArray'")):
+            cause = "a compiled library takes no traced bytes; write that step in Python"
         elif not isinstance(error, Error):
             cause = type(error).__name__ + (f": {cause}" if cause else "")
         cause = "; ".join([cause, *getattr(error, "__notes__", ())])

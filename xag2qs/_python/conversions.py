@@ -17,7 +17,7 @@ from typing import Any
 from xag2qs._python import shapes
 from xag2qs._python.blame import is_users_module
 from xag2qs._python.scopes import scope_of
-from xag2qs._python.session import Session, current_run, current_session
+from xag2qs._python.session import Session, current_session
 from xag2qs._python.word import Word, make, value_of
 
 
@@ -35,7 +35,7 @@ def converted(shape: shapes.Shape, value: Any) -> Any:
         return value
     if type(value) is shape or not issubclass(shape, Word):
         return value
-    if not isinstance(value, Word) and (type(value) not in (int, bool) or current_run().on_ints):
+    if not isinstance(value, Word) and (type(value) not in (int, bool) or not _ints_need_widths()):
         return value
     number = value_of(value)
     if shape._holds(number):
@@ -67,6 +67,12 @@ def with_fields(record: Any) -> Any:
     if kind not in session.fields:
         session.fields[kind] = _field_shapes(kind)
     return _Fields(record, session.fields[kind]) if session.fields[kind] else record
+
+
+def _ints_need_widths() -> bool:
+    """An int can do more than a constant word, so it stays one unless a width may be read."""
+    session = current_session()
+    return session is not None and session.reads_widths and not session.run.on_ints
 
 
 class _Fields:

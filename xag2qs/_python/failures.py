@@ -8,14 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from types import FrameType, ModuleType
+from typing import TypeVar
 
 from xag2qs._arithmetic.words import all_of
 from xag2qs._logic.xag import FALSE
 from xag2qs._python.blame import TraceError, users_frames, users_place
+from xag2qs._python.identity import IntIdentity
 from xag2qs._python.path_proofs import path_conditions
 from xag2qs._python.paths import decide
 from xag2qs._python.promising import promise
 from xag2qs._python.session import Assumed, current_run
+
+_Object = TypeVar("_Object")
 
 
 def may_fail(literal: int, exception_type: type[Exception], text: str) -> None:
@@ -32,6 +36,14 @@ def raise_if_handled(literal: Callable[[], int], error: Exception) -> None:
     """Raise `error` for the inputs where `literal()` is true, if a handler may catch it."""
     if is_handled(type(error)) and fails(literal()):
         raise error
+
+
+def as_sequence(x: _Object) -> _Object:
+    """`x`, for `len` or a loop. Code that catches just the TypeError asks if it is a number."""
+    is_word = isinstance(x, IntIdentity)
+    if is_word and is_handled(TypeError) and not is_handled(Exception):
+        raise TypeError("'int' object is not iterable")
+    return x
 
 
 def is_handled(exception_type: type[BaseException] | None = None) -> bool:

@@ -92,6 +92,7 @@ class Session:
     fields: dict[type, dict[str, Any]] = field(default_factory=dict)  # their declared shapes
     # By id, each object whose state cannot be read, and how often it may have changed.
     uses: dict[int, tuple[object, int]] = field(default_factory=dict)
+    reads_widths: bool = False  # whether the user's code names an operation that needs a width
     outside_calls: int = 0  # those of libraries that may keep state of their own
     is_showing: bool = False  # whether text is being made that only a person reads
     placeholders: int = 0  # how many traced values have gone into such text

@@ -35,7 +35,7 @@ from xag2qs._python.branches.searching import searching
 from xag2qs._python.branches.sets import set_of, size_of
 from xag2qs._python.branches.texts import joined_text, text_of
 from xag2qs._python.casts import as_float, as_int
-from xag2qs._python.failures import raise_if_handled
+from xag2qs._python.failures import as_sequence, raise_if_handled
 from xag2qs._python.helpers import isqrt
 from xag2qs._python.numpy_calls import numpy_replacement
 from xag2qs._python.path_proofs import never
@@ -283,6 +283,7 @@ _REPLACED: Final[dict[Callable[..., Any], Callable[..., Any]]] = {
     frozenset: partial(set_of, kind=frozenset),
     set: set_of,
     len: size_of,
+    iter: lambda x, /, *rest: iter(as_sequence(x), *rest),
     range: range_of,
     hasattr: classes.has_attribute,
     id: classes.identity_of,

@@ -226,12 +226,12 @@ def is_users_function(function: FunctionType) -> bool:
 def globals_of(function: FunctionType) -> list[object]:
     """The global values that a function names."""
     namespace = function.__globals__
-    return [namespace[name] for name in _names(function.__code__) if name in namespace]
+    return [namespace[name] for name in names_in(function.__code__) if name in namespace]
 
 
 @lru_cache(maxsize=1024)
-def _names(code: CodeType) -> tuple[str, ...]:
-    inner = [name for c in code.co_consts if isinstance(c, CodeType) for name in _names(c)]
+def names_in(code: CodeType) -> tuple[str, ...]:
+    inner = [name for c in code.co_consts if isinstance(c, CodeType) for name in names_in(c)]
     return tuple(dict.fromkeys([*code.co_names, *inner]))
 
 

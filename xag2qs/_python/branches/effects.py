@@ -6,20 +6,22 @@ whose state cannot be read counts as changed whenever a library is handed it.
 
 from __future__ import annotations
 
+import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from random import Random
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, Final, TypeVar
 
 from xag2qs._errors import UsageError
 from xag2qs._python.blame import is_users_module
 from xag2qs._python.branches.aliases import changing
 from xag2qs._python.branches.buffers import as_python
-from xag2qs._python.branches.contents import is_opaque
+from xag2qs._python.branches.contents import contents_of, is_array, is_opaque
 from xag2qs._python.branches.merging import Unmerged
 from xag2qs._python.branches.state import reachable
+from xag2qs._python.failures import as_sequence
 from xag2qs._python.session import current_run, current_session
 
 _Object = TypeVar("_Object")
@@ -32,6 +34,7 @@ _STATELESS: Final = frozenset(
     types typing unicodedata warnings xag2qs zlib""".split()  # noqa: SIM905
 )
 _STATEFUL: Final = (open, input, exec, eval)
+_STORING: Final = frozenset(map(id, (setattr, delattr, operator.setitem, operator.delitem)))
 # These look at the frame that calls them, so nothing may come between.
 _DIRECT: Final = frozenset(map(id, (super, locals, vars, globals, dir, eval, exec, sys._getframe)))
 
@@ -50,16 +53,19 @@ def library_call(function: Any, replaced: Callable[..., Any]) -> Callable[..., A
         _note_outside_state(f"call {getattr(function, '__name__', 'this')} of {module}")
     if id(function) in _DIRECT:
         return replaced
-    is_foreign = replaced is function and module != "builtins" and not is_users_module(module)
-    changes_first = module in ("_heapq", "_bisect", "random") or function in (setattr, delattr)
+    changes_first = module in ("_heapq", "_bisect", "random") or id(function) in _STORING
 
     def call(*args: Any, **options: Any) -> Any:
         handing_over((owner, *args, *options.values()))
         if changes_first and args:
             storing(args[0])
+        if module.startswith("numpy"):
+            return _on_own_bytes(replaced, args, options)
         try:
-            return replaced(*(map(as_python, args) if is_foreign else args), **options)
+            return replaced(*args, **options)
         except TypeError:
+            if any(as_python(x) is not x for x in args):
+                return _on_own_bytes(replaced, args, options)
             for x, _ in reachable(args):
                 if type(x) is Unmerged:
                     x.refuse()
@@ -68,13 +74,27 @@ def library_call(function: Any, replaced: Callable[..., Any]) -> Callable[..., A
     return call
 
 
+def _on_own_bytes(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """Call a function that needs Python's own bytes in place of their stand-ins."""
+    given = list(map(as_python, args))
+    result = function(*given, **options)
+    for x, copy in zip(args, given, strict=True):
+        if copy is not x and isinstance(copy, bytearray) and x != copy:
+            changing(x)[:] = copy
+    return result
+
+
 def storing(x: _Object) -> _Object:
     """`x`, of which an item or an attribute is about to be set or deleted."""
-    if type(x) is not list:
+    if not isinstance(x, list | dict | FunctionType) and not is_array(x):
         if isinstance(x, ModuleType | type):
-            module = x.__name__ if isinstance(x, ModuleType) else x.__module__
-            if not is_users_module(module):
-                _note_outside_state(f"change {x.__name__}")
+            name = x.__name__
+            is_seen = is_users_module(name if isinstance(x, ModuleType) else x.__module__)
+        else:
+            name, module = f"this {type(x).__name__}", type(x).__module__
+            is_seen = is_users_module(module) or (_is_listed(module) and contents_of(x) is not None)
+        if not is_seen:
+            _note_outside_state(f"change {name}")
         handing_over([x])
     return changing(x)
 
@@ -82,7 +102,7 @@ def storing(x: _Object) -> _Object:
 def looped(items: _Object) -> _Object:
     """The iterable of a loop."""
     handing_over([items])
-    return items
+    return as_sequence(items)
 
 
 def handing_over(arguments: Iterable[Any]) -> None:
@@ -101,8 +121,8 @@ def handing_over(arguments: Iterable[Any]) -> None:
         for inner in reached:
             if id(inner) in session.run.spent:
                 raise UsageError(
-                    "a traced value decides how far this iterator has come, since any, all, next "
-                    "or `in` may have stopped early; make a list of its items first"
+                    "a traced value decides how far this iterator has come, since a loop or a "
+                    "search may have stopped early; make a list of its items first"
                 )
             inner_kind: type = type(inner)
             if is_opaque(inner_kind) and inner is not sys.stdout and inner is not sys.stderr:
@@ -132,8 +152,11 @@ def _keeps_no_state(function: Any, module: str, owner: object) -> bool:
         return isinstance(function, type) or (owner is not None and owner is not shared)
     if owner is not None or isinstance(function, type) or is_users_module(module):
         return True
-    is_listed = module.lstrip("_").partition(".")[0] in _STATELESS
-    return is_listed and not any(function is other for other in _STATEFUL)
+    return _is_listed(module) and not any(function is other for other in _STATEFUL)
+
+
+def _is_listed(module: str) -> bool:
+    return module.lstrip("_").partition(".")[0] in _STATELESS
 
 
 def _note_outside_state(action: str) -> None:

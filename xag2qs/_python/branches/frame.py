@@ -7,7 +7,7 @@ reaches its target. So each statement runs once, and each branch costs one selec
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, cycle, repeat
 from types import CellType, GeneratorType, TracebackType
 from typing import Any, Final, NamedTuple, Self
@@ -16,8 +16,9 @@ from xag2qs._errors import Error, UsageError
 from xag2qs._logic.xag import FALSE, TRUE
 from xag2qs._python.blame import users_place
 from xag2qs._python.branches.bounds import Narrowing
+from xag2qs._python.branches.contents import is_opaque
 from xag2qs._python.branches.merging import Condition, merge_states, unseen_change
-from xag2qs._python.branches.state import State
+from xag2qs._python.branches.state import State, reachable
 from xag2qs._python.failures import fails, is_handled
 from xag2qs._python.path_proofs import never, path_conditions
 from xag2qs._python.session import Place, current_run
@@ -148,9 +149,24 @@ class Frame:
 
     def rounds(self, items: Iterable[object]) -> Iterable[object]:
         """The items of a `for` loop that a traced value might end."""
-        if not isinstance(items, count | cycle | repeat | GeneratorType):
-            return items
-        return (item for _, item in zip(iter(self.endless_loop(), False), items, strict=False))
+        return self._drawn(items) if isinstance(items, Iterator) else items
+
+    def _drawn(self, items: Iterator[object]) -> Iterator[object]:
+        run, exits, has_overdrawn = current_run(), len(self._exits), False
+        may_be_endless = isinstance(items, count | cycle | repeat | GeneratorType)
+        check = self.endless_loop() if may_be_endless else None
+        try:
+            for item in items:
+                yield item
+                has_overdrawn |= len(self._exits) > exits
+                if check:
+                    check()
+        finally:
+            # No snapshot shows how far these have come, so any later use is refused.
+            for x, _ in reachable([items], is_deep=False) if has_overdrawn else ():
+                kind: type = type(x)
+                if isinstance(x, Iterator) and is_opaque(kind):
+                    run.spent[id(x)] = x
 
     def endless_loop(self) -> Callable[[], bool]:
         """A check for each round of a loop that only a traced value might end."""

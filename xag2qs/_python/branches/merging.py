@@ -144,6 +144,9 @@ class _Merger:
         alike = type(a) is type(b) or {type(a), type(b)} == {list, tuple}
         if first is None or second is None or not alike or not _match(first, second):
             return self._unmerged(a, b)
+        if isinstance(a, dict) and list(first) != list(second):
+            cause = "and leaves dicts whose keys differ in order; list them in one order"
+            return Unmerged(self._condition.refusal(cause))
         for side, x in ((self._if_true, a), (self._if_false, b)):
             if id(x) in side.conflicts:
                 return Unmerged(side.conflicts[id(x)])

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from xag2qs._errors import UsageError
 from xag2qs._python.branches.aliases import check_identity
 from xag2qs._python.branches.operators import all_of, contains, is_traced, negation
+from xag2qs._python.failures import as_sequence
 from xag2qs._python.word import truth
 
 
@@ -74,7 +75,16 @@ def set_of(items: Iterable[Any] = (), /, kind: Any = set) -> Any:
 
 def size_of(x: Any, /) -> Any:
     """`len(x)`."""
-    return x.size() if type(x) is Distinct else len(x)
+    return x.size() if type(x) is Distinct else len(as_sequence(x))
+
+
+def added(items: Any, x: Any) -> Any:
+    """The set after `items.add(x)`, for a variable that is the only way to reach it."""
+    if type(items) is Distinct or is_traced(x):
+        return Distinct([*_items_of(items), x])
+    check_identity(x)
+    items.add(x)
+    return items
 
 
 def _items_of(x: Iterable[Any]) -> list[Any]:

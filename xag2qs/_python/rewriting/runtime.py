@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from itertools import accumulate, starmap
 from types import BuiltinMethodType, FunctionType, MethodType
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
 from xag2qs._python.blame import is_users_module
 from xag2qs._python.branches.aliases import changing
@@ -22,6 +22,7 @@ from xag2qs._python.branches.contents import (
     is_atomic,
     is_record,
     is_users_function,
+    names_in,
 )
 from xag2qs._python.branches.effects import library_call, looped, storing
 from xag2qs._python.branches.frame import Frame
@@ -39,7 +40,7 @@ from xag2qs._python.branches.operators import (
     is_traced,
     negation,
 )
-from xag2qs._python.branches.sets import set_of
+from xag2qs._python.branches.sets import added, set_of
 from xag2qs._python.branches.texts import is_printer, printing, raised, text
 from xag2qs._python.conversions import converting, declared, with_fields
 from xag2qs._python.rewriting.source import rewritten
@@ -51,6 +52,7 @@ __all__ = [
     "Handler",
     "Items",
     "Managed",
+    "added",
     "adopt",
     "asserted",
     "assign",
@@ -81,6 +83,7 @@ __all__ = [
 ]
 
 _Object = TypeVar("_Object")
+_WIDTH_READERS: Final = frozenset(("add_with_carry", "concat", "rotate_left", "rotate_right"))
 
 
 def callee(function: Any) -> Any:
@@ -167,7 +170,13 @@ def adopt(root: _Object) -> _Object:
             pending += _leads(x)
             if isinstance(x, FunctionType) and is_users_function(x):
                 _swap_code(session, x)
+                names = [*names_in(x.__code__), *(_name(each) for each in globals_of(x))]
+                session.reads_widths |= not _WIDTH_READERS.isdisjoint(names)
     return root
+
+
+def _name(x: object) -> str:
+    return x.__name__ if isinstance(x, FunctionType) else ""
 
 
 def _leads(x: Any) -> list[object]:

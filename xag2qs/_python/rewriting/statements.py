@@ -17,7 +17,7 @@ from __future__ import annotations
 
 import ast
 import copy
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any, Final
 
@@ -30,10 +30,17 @@ from xag2qs._python.rewriting.expressions import (
     placed,
     runtime,
 )
+from xag2qs._python.rewriting.survey import (
+    JUMPS,
+    annotations_in,
+    bound_names,
+    evaluable,
+    needs_own_jumps,
+    own_nodes,
+    prepare,
+)
 
 _FRAME: Final = "$frame"
-_SCOPES: Final = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef)
-_JUMPS: Final = (ast.Return, ast.Break, ast.Continue)
 
 
 def rewrite(function: ast.FunctionDef | ast.Lambda) -> None:
@@ -41,17 +48,16 @@ def rewrite(function: ast.FunctionDef | ast.Lambda) -> None:
     if isinstance(function, ast.Lambda):
         function.body = Expressions().visit(function.body)
         return
-    _Walruses.replace_in(function)
-    nodes = list(_own_nodes(function.body))
-    _mark_own_types(nodes)
-    annotations = _annotations(nodes)
+    prepare(function)
+    nodes = list(own_nodes(function.body))
+    annotations = annotations_in(nodes)
     branches = any(isinstance(node, ast.If | ast.Match) for node in nodes)
-    if not branches or any(map(_jumps_through_finally, nodes)):
+    if not branches or any(map(needs_own_jumps, nodes)):
         function.body = _Statements(annotations).block(function.body)
         return
     parameters = [node.arg for node in ast.walk(function.args) if isinstance(node, ast.arg)]
     shared = [name for x in nodes if isinstance(x, ast.Global | ast.Nonlocal) for name in x.names]
-    variables = {*parameters, *_bound_names(function.body)} - {*shared}
+    variables = {*parameters, *bound_names(function.body)} - {*shared}
     others = {node.id for node in ast.walk(function) if isinstance(node, ast.Name)} - variables
     # A lambda that names variables gives the frame their cells, which it can read and write.
     outside = ast.Tuple([delayed(_names(others)), _names(parameters)], ast.Load())
@@ -60,35 +66,6 @@ def rewrite(function: ast.FunctionDef | ast.Lambda) -> None:
     function.body = [
         placed(ast.With([ast.withitem(frame, ast.Name(_FRAME, ast.Store()))], body), function)
     ]
-
-
-class _Walruses(ast.NodeTransformer):
-    """Turns `:=` into a call, so that it still reaches its variable from inside a lambda."""
-
-    def __init__(self, global_names: set[str]) -> None:
-        self._global_names = global_names
-        self._targets: list[ast.expr] = []
-
-    @classmethod
-    def replace_in(cls, function: ast.FunctionDef) -> None:
-        nodes = _own_nodes(function.body)
-        visitor = cls(
-            {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
-        )
-        function.body = [visitor.visit(statement) for statement in function.body]
-        if visitor._targets:
-            # This never runs, but keeps the targets local.
-            declaration = ast.Assign(visitor._targets, ast.Constant(None))
-            function.body.append(ast.While(ast.Constant(False), [declaration], []))
-
-    def visit(self, node: ast.AST) -> Any:
-        if isinstance(node, _SCOPES):
-            return node
-        self.generic_visit(node)
-        if not isinstance(node, ast.NamedExpr) or node.target.id in self._global_names:
-            return node
-        self._targets.append(node.target)
-        return placed(runtime("assign", delayed(load(node.target.id)), node.value), node)
 
 
 class _Statements(Expressions):
@@ -113,7 +90,7 @@ class _Statements(Expressions):
         is_first = ast.Constant(isinstance(statement, ast.AnnAssign))
         return [
             _assign(name, runtime("declared", self._annotation(name), load(name), is_first))
-            for name in _bound_names([statement] if statement.value else [])
+            for name in bound_names([statement] if statement.value else [])
             if name in self._annotations
         ]
 
@@ -133,7 +110,7 @@ class _Statements(Expressions):
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         if node.value is not None:
             node.target, node.value = self.visit(node.target), self.visit(node.value)
-            if not isinstance(node.target, ast.Name) and (given := _evaluable(node.annotation)):
+            if not isinstance(node.target, ast.Name) and (given := evaluable(node.annotation)):
                 node.value = runtime("declared", delayed(given), node.value, ast.Constant(True))
         return node
 
@@ -186,7 +163,7 @@ class _Statements(Expressions):
         caught = [copy.deepcopy(x.type) for x in node.handlers if x.type]
         is_bare = len(caught) < len(node.handlers) or not can_be_delayed(*caught)
         # A jump out of `finally` drops whatever exception is on its way.
-        drops_all = any(isinstance(x, _JUMPS) for x in _own_nodes(node.finalbody))
+        drops_all = any(isinstance(x, JUMPS) for x in own_nodes(node.finalbody))
         node.body, node.finalbody = self.block(node.body), self.block(node.finalbody)
         node.orelse = self._unless_left(self.block(node.orelse))
         for handler in node.handlers:
@@ -319,70 +296,8 @@ def _assign(name: str, value: ast.expr) -> ast.stmt:
     return ast.Assign([ast.Name(name, ast.Store())], value)
 
 
-def _own_nodes(roots: Sequence[ast.AST]) -> Iterator[ast.AST]:
-    """The nodes of one scope. Of an inner function or class, there is only its definition."""
-    pending = list(roots)
-    while pending:
-        node = pending.pop()
-        yield node
-        if isinstance(node, ast.comprehension):
-            pending += [node.iter, *node.ifs]
-        elif not isinstance(node, _SCOPES):
-            pending += ast.iter_child_nodes(node)
-
-
-def _bound_names(body: Sequence[ast.stmt]) -> Iterator[str]:
-    for node in _own_nodes(body):
-        if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
-            yield node.id
-        elif isinstance(node, ast.alias):
-            yield (node.asname or node.name).partition(".")[0]
-        elif name := getattr(node, "name", None) or getattr(node, "rest", None):
-            yield name
-
-
-def _annotations(nodes: Sequence[ast.AST]) -> dict[str, ast.expr]:
-    """Those of the local variables."""
-    return {
-        node.target.id: given
-        for node in nodes
-        if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name)
-        if (given := _evaluable(node.annotation))
-    }
-
-
-def _evaluable(annotation: ast.expr) -> ast.expr | None:
-    """A copy of an annotation, unless it is sure to name no width."""
-    text = annotation.value if isinstance(annotation, ast.Constant) else ast.unparse(annotation)
-    if not isinstance(text, str) or text in ("int", "bool", "float", "str", "bytes", "list[int]"):
-        return None
-    try:
-        return ast.parse(text.strip(), mode="eval").body
-    except SyntaxError:
-        return None
-
-
-def _mark_own_types(nodes: Sequence[ast.AST]) -> None:
-    """`type(x)` is int, except in `type(x).wrap(y)`, which only a word's own type can serve."""
-    wrapping = [x.value for x in nodes if isinstance(x, ast.Attribute) and x.attr == "wrap"]
-    names = {x.id for x in wrapping if isinstance(x, ast.Name)}
-    for node in nodes:
-        if isinstance(node, ast.Assign) and names.intersection(_bound_names([node])):
-            wrapping.append(node.value)
-    for value in wrapping:
-        if isinstance(value, ast.Call) and getattr(value.func, "id", None) == "type":
-            vars(value)["is_direct"] = True
-
-
 def _may_leave(statements: Sequence[ast.stmt]) -> bool:
-    return any(isinstance(node, (*_JUMPS, ast.Raise)) for node in _own_nodes(statements))
-
-
-def _jumps_through_finally(node: ast.AST) -> bool:
-    """A waiting path would miss its `finally`, so such a function keeps Python's own jumps."""
-    if not getattr(node, "finalbody", None):
-        return False
-    return any(isinstance(inner, _JUMPS) for inner in _own_nodes([node]))
+    return any(isinstance(node, (*JUMPS, ast.Raise)) for node in own_nodes(statements))
 
 
 def _pattern_test(pattern: ast.pattern, subject: ast.expr, length: int | None) -> ast.expr | None:
