@@ -15,9 +15,18 @@ from typing import Any
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import TRUE
 from xag2qs._python.blame import users_place
-from xag2qs._python.branches.contents import Progress, are_same, contents_of, refill
+from xag2qs._python.branches.contents import (
+    Progress,
+    are_same,
+    contents_of,
+    is_record,
+    is_users_function,
+    names_in,
+    refill,
+)
 from xag2qs._python.branches.merging import Condition, merge_values
-from xag2qs._python.branches.state import State
+from xag2qs._python.branches.state import State, reachable
+from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import current_run
 
 
@@ -80,10 +89,29 @@ class _Search:
                     refill(cell, value)
 
     def _look_around(self) -> None:
+        near = list(reachable([self._items], is_deep=False))
+        if not any(_may_have_effects(x) for x, _ in near):
+            # A snapshot of all that the items read would make nested searches quadratic.
+            for x, contents in near:
+                if isinstance(contents, Progress):
+                    self._start.add(x, contents)
+            return
         self._start = State.of([self._items])
         objects = self._start.objects.values()
         own = {id(cell) for x in objects if isinstance(x, GeneratorType) for cell in _own_cells(x)}
         self._variables = [x for x in objects if isinstance(x, CellType) and id(x) not in own]
+
+
+def _may_have_effects(x: object) -> bool:
+    """Whether a part of an iterator may run code that changes something."""
+    if not isinstance(x, FunctionType):
+        return (
+            callable(x) and not isinstance(x, Scalar) or (isinstance(x, Iterator) and is_record(x))
+        )
+    if not is_users_function(x):
+        return x.__globals__.get("__package__") != __package__ or x.__closure__ is not None
+    calls = ("assign", "callee", "consumer", "printed")
+    return x.__name__ != "<genexpr>" or any(name in calls for name in names_in(x.__code__))
 
 
 def _own_cells(generator: object) -> list[CellType]:

@@ -9,6 +9,7 @@ from typing import Any, Final, TypeVar
 # a dollar sign cannot clash with a user's.
 RUNTIME: Final = "$xag2qs runtime"
 _CONSUMERS: Final = ("sum", "len", "any", "all", "min", "max", "next")
+_COMPUTING: Final = ("abs", "all", "any", "bool", "int", "len", "max", "min", "range", "sum", "zip")
 _PRINTERS: Final = ("print", "pprint", "write", "log", "debug", "info", "warning", "error")
 _Node = TypeVar("_Node", bound=ast.AST)
 
@@ -144,7 +145,7 @@ class Expressions(ast.NodeTransformer):
         return runtime("set_of", placed(ast.ListComp(node.elt, node.generators), node))
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        wrapper = "callee"
+        wrapper = "builtin" if getattr(node.func, "id", "") in _COMPUTING else "callee"
         match node:
             case ast.Call(ast.Name(name), [ast.GeneratorExp() | ast.ListComp() as items, *_]):
                 has_no_length = name == "len" and isinstance(items, ast.GeneratorExp)

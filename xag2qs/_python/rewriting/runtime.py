@@ -57,6 +57,7 @@ __all__ = [
     "asserted",
     "assign",
     "both",
+    "builtin",
     "callee",
     "caught",
     "chain",
@@ -117,6 +118,10 @@ def callee(function: Any) -> Any:
     if hasattr(type(function), "cache_info"):
         return partial(_cached, function)
     return library_call(function, replacement(function))
+
+
+# By this name for builtins that only compute, a search sees that its items change nothing.
+builtin = callee
 
 
 def _is_users(function: object) -> bool:
