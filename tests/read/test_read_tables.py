@@ -1,12 +1,17 @@
 """Tables of values, as spreadsheets, programs and standards write them."""
 
 import random
+import re
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import table
 
-from xag2qs import InputError, UsageError
+from xag2qs import InputError, UsageError, from_table
+from xag2qs import _limits as limits
 from xag2qs._cli.main import main
+from xag2qs._read.choices import TABLE_LAYOUTS
 
 BOX = [9, 4, 10, 11, 13, 1, 8, 5, 6, 2, 0, 3, 12, 14, 15, 7]
 BYTES = random.Random(0).sample(range(256), 256)
@@ -83,6 +88,19 @@ GOOD = {
     "hex.truth": ("0xE8\n", [x >> 1 for x in ADDER]),
     "values.tt": ("3\n5\n7\n1\n", SMALL),
     "two columns.table": ("7 4\n5 0\n9 9\n1 2", [7, 4, 5, 0, 9, 9, 1, 2]),
+    "mapping.json": ('{"1": 5, "0": 3, "2": 7, "3": 1}', SMALL),
+    "pairs.json": ("[[0, 3], [1, 5], [2, 7], [3, 1]]", SMALL),
+    "pairs.table": ("(0, 3)\n(1, 5)\n(2, 7)\n(3, 1)", SMALL),
+    "printed.table": ("[[3 5]\n [7 1]]", SMALL),
+    "repr.table": ("array([3, 5, 7, 1], dtype=uint8)", SMALL),
+    "documented.table": ('"""The S-box.\n4 values."""\nS = [3, 5, 7, 1]\nprint(S[2])', SMALL),
+    "named.table": ("S = 3, 5, 7, 1;", SMALL),
+    "aligned.table": ("x\ty\n0\t\t3\n1\t\t5\n2\t7\n3\t\t1", SMALL),
+    "margin.csv": (",,,\n,x,y,\n,0,3,\n,1,5,", SMALL[:2]),
+    "short headings.csv": ("a,f\n1,0b101\n0,0b11", SMALL[:2]),
+    "r.csv": ('"","x","y"\n"1",0,3\n"2",1,5', SMALL[:2]),
+    "arguments.csv": ("a,b,f(a,b)\n0,0,0\n0,1,0\n1,0,1\n1,1,0", [0, 1, 0, 0]),
+    "titled.truth": ("Majority\n11101000", [x >> 1 for x in ADDER]),
     "operation.table": ("0 1 2 3\n1 0 3 2\n2 3 0 1\n3 2 1 0", [x >> 2 ^ x & 3 for x in range(16)]),
 }  # fmt: skip
 
@@ -167,6 +185,30 @@ def test_an_ambiguous_base_is_refused_until_it_is_chosen(read_text, text, base, 
         ("s = [1, 2]\nt = [2, 1]", 2, "second table"),
         ("s = [1, 2] * 4", 1, "the end of the table"),
         ("s = [1, 2,\n3, 4", 1, "never closed"),
+        ("x;y\n0;1.000\n1;2.000", 2, "thousands"),
+        ("x;y\n0;1 000\n1;2", 2, "thousands"),
+        ("price\n1,500\n2,250\n5,125\n12,100", 2, "thousands"),
+        ("x,y\n0,$3\n1,$5", 2, "'$3'"),
+        ("x,y\n0,(3)\n1,5", 2, "'(3)'"),
+        ("x,y\nNaN,3\n0,5\n1,7", 2, "'NaN'"),
+        ("x,y\n0,3\n1,5\nTotal,8", 4, "'Total'"),
+        ("x,y\n0,0x10\n1,12", 3, "--table-base"),
+        ("x,p,q\n0,1f,31\n1,2a,42", 2, "--table-base"),
+        ("out,a,b\n0,0,0\n1,0,1\n1,1,0\n0,1,1", 2, "swap the two"),
+        ("3,,5,7,1", 1, "empty"),
+        ("0\t0\t1\t\n0\t1\t\t1\n1\t0\t1\t\n1\t1\t\t1", 1, "empty"),
+        ("0 0 | 1\n1 1 | 0", 1, "several ways"),
+        ("0: 3, 1: 0, 2: 1, 3: 2", 1, "'0: 3'"),
+        ("S = 3 5\n7 1", 1, "'S'"),
+        ("4'h1f 2", 1, "4'h1f"),
+        ("{0: 3, 0: 1}", 1, "each once"),
+        ("s = [1, 2]\ns.reverse()", 2, "may change 's'"),
+        ("s = [1, 2]\ns[0] ^= 1", 2, "may change 's'"),
+        ("s = sorted([2, 1])", 1, "'sorted'"),
+        ("s = [1,\n1 << 2]", 2, "one number for each entry"),
+        ("int s[2][2] = {{3, 1, 2}, {5}};", 1, "of one length"),
+        ("int s[] = {1, 2,\n#if A\n3, 4\n#endif\n};", 2, "'#if"),
+        ("key = [1, 2]\n3 5 7 1", 2, "outside the array"),
         ("# nothing", 1, "no values"),
     ],
 )
@@ -187,6 +229,70 @@ def test_random_lists_are_read_as_they_stand_or_refused(read_text):
         except InputError:
             refused += 1
     assert refused < 5
+
+
+LAYOUTS = {
+    "values": lambda cells: lines([cells[at : at + 8] for at in range(0, len(cells), 8)], ", "),
+    "columns": lambda cells: "x;y\n" + lines(enumerate(cells), ";"),
+    "arrows": lambda cells: lines(enumerate(cells), " -> "),
+    "rows": lambda cells: lines([["x", *range(len(cells))], ["S(x)", *cells]], " "),
+    "grid": lambda cells: lines([[at, *cells[at : at + 8]] for at in range(0, len(cells), 8)], " "),
+    "array": lambda cells: f"int s[] = {{{', '.join(cells)}}};",
+    "mapping": lambda cells: "{" + ", ".join(f"{x}: {y}" for x, y in enumerate(cells)) + "}",
+}
+NO_NUMBERS = ["-1", "1.5", "(7)", "7%", "$7", "1/2", "1+2", "7?", "[7", "7}", "1.000", "N/A", "٣"]
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(sorted(LAYOUTS)), st.randoms(use_true_random=True))
+def test_each_layout_gives_its_values_and_refuses_one_bad_cell(read_text, layout, rng):
+    values = [rng.randrange(2, 256) for _ in range(rng.choice([16, 32]))]
+    cells = list(map(rng.choice(["{}", "{:#x}", "{:#b}", "{}.0", "8'h{:x}"]).format, values))
+    assert table(read_text("t.table", LAYOUTS[layout](cells))) == values
+    cells[rng.randrange(len(cells))] = bad = rng.choice(NO_NUMBERS)
+    if (layout, bad) != ("mapping", "(7)"):  # That is 7 in Python.
+        with pytest.raises(InputError):
+            read_text("t.table", LAYOUTS[layout](cells))
+
+
+PIECES = sorted({piece for text, _ in GOOD.values() for piece in re.findall(r"\w+|\W", text)})
+PIECES = [
+    *(piece for piece in PIECES if len(piece) != 2),
+    "²",
+    "9" * 5000,
+    "[" * 5000,
+    *"[]{}," * 9,
+]
+
+
+@settings(max_examples=1000)
+@given(st.sampled_from(sorted(GOOD)), st.randoms(use_true_random=True))
+def test_a_mutated_table_gives_a_network_or_one_message(read_text, name, rng):
+    pieces = re.findall(r"\w+|\W", GOOD[name][0][:200])
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(pieces) + 1)
+        pieces[start : start + rng.choice([0, 1, 2, 99])] = rng.choices(PIECES, k=rng.randint(0, 2))
+    layout = rng.choice([None] * 6 + [*TABLE_LAYOUTS])
+    try:
+        net = read_text(name, "".join(pieces), format="table", table_layout=layout)
+    except InputError as error:
+        assert error.cause.isprintable()
+        assert len(error.cause) < 400
+    else:
+        assert net.output_count > 0
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_too_many_values_are_refused_before_any_is_read(read_text, monkeypatch, layout):
+    monkeypatch.setattr(limits, "TABLE_VALUES", limits.TABLE_VALUES._replace(most=16))
+    with pytest.raises(InputError, match="the limit is 16 values"):
+        read_text("t.table", LAYOUTS[layout](["5"] * 31 + ["-1"]))
+
+
+@pytest.mark.parametrize("sizes", [{"inputs": 21}, {"inputs": 20, "outputs": 8}])
+def test_too_large_a_callable_is_never_called(sizes):
+    with pytest.raises(InputError, match="the limit is"):
+        from_table(lambda x: 1 // 0, **sizes)
 
 
 def test_the_options(tmp_path, capsys, read_text):

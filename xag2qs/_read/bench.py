@@ -14,6 +14,7 @@ from xag2qs._read.source import Source, quoted
 
 _NAME = r"[^\s(),=]++"
 _PORT = re.compile(rf"(?i)(INPUT|OUTPUT) ?\( ?({_NAME}) ?\)")
+_PORT_LINE = re.compile(r"(?im)^[ \t]*+(?:IN|OUT)PUT[ \t]*+\(")
 _GATE = re.compile(
     rf"({_NAME}) ?= ?(\w++)(?: 0[xX]([0-9a-fA-F]++))? ?"
     rf"(?:\( ?((?:{_NAME}(?: ?, ?{_NAME})*+)?) ?\))?"
@@ -25,6 +26,7 @@ _CONSTANTS: dict[str, gates.Gate] = {"gnd": lambda net: FALSE, "vdd": lambda net
 
 
 def read_bench(source: Source) -> Xag:
+    source.check(limits.PORT_BITS, len(_PORT_LINE.findall(source.text)))
     netlist = Netlist(source, joins_bits=True)
     ports: dict[str, list[tuple[str, int]]] = {"i": [], "o": []}
     defined: set[str] = set()

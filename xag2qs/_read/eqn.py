@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from xag2qs import _limits as limits
 from xag2qs._logic.xag import Xag
 from xag2qs._read import gates
 from xag2qs._read.formula import FormulaParser, Grammar, Infix, Token
@@ -13,6 +14,7 @@ from xag2qs._read.ports import named_ports
 from xag2qs._read.source import Source, quoted
 
 _SIGNS = "!~'*&+|^()=;"
+_LISTS = ("INORDER", "OUTORDER")
 _TOKEN = re.compile(rf"[^\s{re.escape(_SIGNS)}]++|\S")
 # Tools disagree on whether XOR binds more tightly than AND. This is the order of algebra.
 _GRAMMAR = Grammar(
@@ -30,7 +32,7 @@ _GRAMMAR = Grammar(
 def read_eqn(source: Source) -> Xag:
     """The equations may come in any order."""
     netlist = Netlist(source, joins_bits=True)
-    ports: dict[str, list[tuple[str, int]]] = {"INORDER": [], "OUTORDER": []}
+    ports: dict[str, list[tuple[str, int]]] = {name: [] for name in _LISTS}
     # Benchmarks number their signals, so an input may be called 1.
     numbered: set[str] = set()
 
@@ -58,7 +60,11 @@ def read_eqn(source: Source) -> Xag:
 def _statements(source: Source) -> Iterator[list[Token]]:
     tokens: list[Token] = []
     for line, words in source.lines("#"):
-        for text in _TOKEN.findall(" ".join(words)):
+        texts = _TOKEN.findall(" ".join(words))
+        if (tokens[0].text if tokens else texts[0]) in _LISTS:
+            end = texts.index(";") if ";" in texts else len(texts)
+            source.check(limits.PORT_BITS, len(tokens) + end - 2, line)
+        for text in texts:
             if text != ";":
                 tokens.append(Token(text, line))
             elif tokens:

@@ -43,7 +43,7 @@ _TABLE = (
     rf"\A(?!{_BRISTOL_LINE})(?:{_BLANK}.*+\n){{0,4}}?(?:\w++[(\[]\w++[)\]])?"
     rf"{_BETWEEN_VALUES}*+{_VALUE}(?:{_BETWEEN_VALUES}++{_VALUE})++{_BETWEEN_VALUES}*+\Z"
     r"|=\s*+(?:new \w++\[\d*+\])?[\w.!&]*+\s*+[\[({][\s\[({]*+(?:\w++\) ?)?[0-9]\w*+\s*+[,:]"
-    r"|=\s*+\w++\.fromhex\("
+    rf'|=\s*+\w++\.fromhex\(|\A{_BLANK}\{{\s*+"?\d\w*+"?\s*+:'
 )
 
 
@@ -81,7 +81,7 @@ TABLE: Final = {
         "pla:read_pla",
         (".pla",),
         # A title or a name may come first.
-        _text_matches(rf"(?i)\A{_BLANK}(?:.++{_BLANK}){{0,3}}?\.(?:[iop]|type|ilb|ob|mv)\s"),
+        _text_matches(rf"(?i)\A{_BLANK}(?:.++{_BLANK}){{0,3}}?\.(?:[iop]|type|ilb|ob|mv)\s++[^(]"),
     ),
     "blif": Format(
         "blif.read:read_blif",

@@ -68,7 +68,7 @@ def without_comments(source: Source) -> str:
 def read_sheet(source: Source, text: str) -> Sheet:
     if declared := _SEPARATOR_LINE.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    text = _RULE.sub(r"\1", text)
+    text = _RULE.sub(r"\1", text if text.count(";") > 1 else text.rstrip("; \t\n"))
     if len(_LIST_NAME.findall(text)) == 1:
         text = _LIST_NAME.sub("", text)
     # Unlike the first line, the last is sure to hold values.

@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from xag2qs import _limits as limits
 from xag2qs._errors import InputError
 from xag2qs._logic.xag import Xag
 from xag2qs._read.choices import Choices
 from xag2qs._read.ports import PortSignals, gathered
 from xag2qs._read.sheets.cells import Sheet
-from xag2qs._read.sheets.numbers import as_inputs, counts_up, read_numbers, shown_base
+from xag2qs._read.sheets.numbers import as_inputs, check_size, counts_up, read_numbers, shown_base
 from xag2qs._read.table import network_of_values
 
 Columns = Sequence[Sequence[str]]
@@ -37,7 +36,7 @@ def read_columns(
 ) -> Xag:
     """Each column is a port if it has a name. Otherwise the first column is the lowest bit."""
     source = sheet.source
-    source.check(limits.TABLE_VALUES, len(columns[0]))
+    check_size(source, columns[-1])
     if len(names) > 2 and len(set(names)) < len(names):
         raise source.error("two columns have the same heading; list each input in a row", lines[0])
     inputs, bases = leading_inputs(columns), {shown_base(set(column)) for column in columns}
@@ -72,7 +71,8 @@ def _may_start_with_output(columns: Columns, count: int, names: list[str]) -> bo
     """The outputs of a permutation would also pass for its inputs."""
     if not names or _INPUT.fullmatch(names[0]) or _OUTPUT.fullmatch(names[-1]):
         return False
-    is_sorted_by_last = count == 1 and counts_up(columns[-1]) and not counts_up(columns[0])
+    is_sorted_by_last = count == 1 and len(columns[0]) > 2 and counts_up(columns[-1])
+    is_sorted_by_last = is_sorted_by_last and not counts_up(columns[0])
     return is_sorted_by_last or bool(_OUTPUT.fullmatch(names[0]))
 
 

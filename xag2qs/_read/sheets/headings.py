@@ -9,6 +9,8 @@ from itertools import takewhile
 from xag2qs._read.sheets.cells import MOST_TITLE_LINES, Row
 from xag2qs._read.sheets.numbers import counts_up, is_number, is_power_of_two
 
+_TELLING_CELLS = 100
+_LETTERED = re.compile(r"(?i)(?!0b[01]+\Z)\d*+[a-f][0-9a-f]*+")
 _WORD = re.compile(r"(?<![\w.'])[^\W\d]")
 # The index of a grid's row or column may have a placeholder for the other half, as in x3 or 3x.
 _PLACEHOLDER = re.compile(r"\A[xX_.*?-]|[xX_.*?-]\Z")
@@ -16,13 +18,17 @@ _PLACEHOLDER = re.compile(r"\A[xX_.*?-]|[xX_.*?-]\Z")
 
 def split_titles(rows: list[Row], may_be_named: bool) -> tuple[list[Row], list[Row]]:
     """The lines of text at the top, of which the last may hold headings, and the rest."""
-    top = rows[: min(MOST_TITLE_LINES, len(rows) - 1)]
-    count = len(list(takewhile(lambda row: _is_title(row, rows[-1]), top)))
+    count = 0
+    while count < min(MOST_TITLE_LINES, len(rows) - 1):
+        above = rows[count - 1].cells if count else []
+        if not _is_title(rows[count].cells, above, len(rows[-1].cells)):
+            break
+        count += 1
     # Headings such as `a b f` are hexadecimal numbers too, but then no other cell is.
     first, rest = rows[count].cells, rows[count + 1 :]
     if may_be_named and is_power_of_two(len(rest)) and all(map(_is_name, filter(None, first))):
-        names = {cell for row in rest for cell in row.cells if re.search("(?i)[a-f]", cell)}
-        count += not any(re.fullmatch("(?i)[0-9a-f]+", name) for name in names - {"F"})
+        others = {cell for row in rest for cell in row.cells} - {"F"}
+        count += not any(map(_LETTERED.fullmatch, others))
     return rows[:count], rows[count:]
 
 
@@ -30,16 +36,14 @@ def _is_name(cell: str) -> bool:
     return cell[:1].isalpha() and (len(cell) <= 3 or not is_number(cell)) and cell != "T"
 
 
-def _is_title(row: Row, last: Row) -> bool:
+def _is_title(cells: list[str], above: list[str], width: int) -> bool:
     """A row of values with a label or a bad cell is no title."""
-    cells = [cell for cell in row.cells if cell]
-    if not any(_WORD.search(cell) and not is_number(cell) for cell in cells[:100]):
+    filled = [cell for cell in cells[:_TELLING_CELLS] if cell]
+    numbers = [cell[0].isdigit() and is_number(cell) for cell in filled]
+    if len(cells) == width and any(numbers if len(above) == width else numbers[:1]):
         return False
-    if len(row.cells) == len(last.cells) and is_number(cells[0]) and cells[0][0].isdigit():
-        return False
-    return 2 * sum(cell[0].isdigit() and is_number(cell) for cell in cells[:100]) <= len(
-        cells[:100]
-    )
+    has_word = any(_WORD.search(cell) and not is_number(cell) for cell in filled)
+    return has_word and numbers[-2:] != [True, True] and 2 * sum(numbers) <= len(filled)
 
 
 def split_labels(rows: list[Row]) -> tuple[list[str], list[Row]]:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from decimal import Decimal
+from itertools import filterfalse
 
+from xag2qs import _limits as limits
 from xag2qs._read.sheets.cells import Sheet
-from xag2qs._read.source import quoted
+from xag2qs._read.source import Source, quoted
 
 # As spreadsheets write them in English, German, French and Spanish.
 _TRUTHS = dict.fromkeys(("true", "wahr", "vrai", "verdadero"), 1)
@@ -35,6 +37,13 @@ def is_number(cell: str) -> bool:
     return cell == "T" or _value(cell, 16) is not None or bool(_FRACTION.fullmatch(cell))
 
 
+def check_size(source: Source, cells: Sequence[str]) -> None:
+    """Many different values need many bits, which shows before any cell is converted."""
+    source.check(limits.TABLE_VALUES, len(cells))
+    if len(cells) * (len(set(cells)).bit_length() - 1) > 2 * limits.TABLE_BITS.most:
+        raise source.error(limits.TABLE_BITS.exceeded())
+
+
 def counts_up(cells: Sequence[str], start: int = 0, step: int = 1) -> bool:
     return any(
         all(_value(cell, base) == start + step * at for at, cell in enumerate(cells))
@@ -60,11 +69,12 @@ def as_inputs(cells: Sequence[str]) -> list[int] | None:
 
 def shown_base(cells: Collection[str]) -> int | None:
     """The base of a column of different cells, if its bare digits show that it is not 10."""
-    if "T" in cells or not all(map(_BARE.fullmatch, cells)):
+    if "T" in cells or not all(map(_BARE.fullmatch, filterfalse(str.isdigit, cells))):
         return 2 if "T" in cells else None
     if all(map(is_bits, cells)):
         return 2 if any(cell[0] == "0" and len(cell) > 1 for cell in cells) else None
-    lettered = sum(not re.fullmatch(r"(?i)0b[01]+|\d+(?:e\d+)?", cell) for cell in cells)
+    words = filterfalse(str.isdigit, cells)
+    lettered = sum(not re.fullmatch(r"(?i)0b[01]+|\d+e\d+", word) for word in words)
     many = lettered > max(1, len(cells) * _LEAST_SHARE_WITH_LETTERS)
     widths = set(map(len, cells))
     is_hex = lettered and (many or len(widths) == 1) and max(widths) <= _LONGEST_BARE_HEX
@@ -78,7 +88,7 @@ def read_numbers(
     distinct = dict.fromkeys(cells)
     chosen = base or _evident_base(sheet, distinct, beside)
     # Where one cell is 0.000 or 1234.000, the others have three decimals too.
-    has_decimals = any(cell[-4:] in (".000", ",000") for cell in distinct if _is_ungrouped(cell))
+    has_decimals = any(cell.endswith((".000", ",000")) and _is_ungrouped(cell) for cell in distinct)
     values = {}
     for cell in distinct:
         value = _value(cell, chosen)
@@ -107,7 +117,7 @@ def _evident_base(sheet: Sheet, cells: Collection[str], beside: Collection[int |
         any(cell[0] == "0" and len(cell) > 1 for cell in bare)
         or 16 in beside
         or (are_bits and (2 in beside or len(doubtful) > 1 or len(doubtful[0]) > 2))
-        or (not sheet.is_code and any(map(_PREFIXED.fullmatch, cells)))
+        or (not sheet.is_code and any(map(_PREFIXED.fullmatch, filterfalse(str.isdigit, cells))))
     ):
         cause = f"{quoted(doubtful[0])} may be decimal or not; name its base with --table-base"
         raise sheet.error_at(doubtful[0], cause)
@@ -116,7 +126,7 @@ def _evident_base(sheet: Sheet, cells: Collection[str], beside: Collection[int |
 
 def _value(cell: str, base: int) -> int | None:
     try:
-        if _BARE.fullmatch(cell) and (base == 16 or cell.isdigit()):
+        if (cell.isdigit() and cell.isascii()) or (base == 16 and _BARE.fullmatch(cell)):
             return int(cell, base)
         if prefixed := _PREFIXED.fullmatch(cell):
             value = int(prefixed[3].replace("_", ""), _BASES[prefixed[2].lower()])

@@ -16,7 +16,14 @@ from xag2qs._read.sheets.arrays import read_array
 from xag2qs._read.sheets.cells import Row, Sheet, read_sheet, without_comments
 from xag2qs._read.sheets.columns import leading_inputs, read_columns
 from xag2qs._read.sheets.headings import grid_values, split_labels, split_titles
-from xag2qs._read.sheets.numbers import as_inputs, counts_up, is_bits, is_power_of_two, read_numbers
+from xag2qs._read.sheets.numbers import (
+    as_inputs,
+    check_size,
+    counts_up,
+    is_bits,
+    is_power_of_two,
+    read_numbers,
+)
 from xag2qs._read.source import Source, quoted
 from xag2qs._read.table import network_of_values
 
@@ -50,7 +57,8 @@ class _Reader:
     def read(self) -> Xag:
         layout, rows = self.choices.table_layout, self.sheet.rows
         if layout in (None, "grid") and (inside := grid_values(rows, layout == "grid")):
-            if not layout and len(leading_inputs(_columns(inside))) > 1:
+            # Numbered columns alone may also be the headings of inputs and outputs.
+            if not layout and inside[-1] == rows[-1] and len(leading_inputs(_columns(inside))) > 1:
                 raise self._ambiguous(rows[0].line, "columns", "grid")
             return self._values(inside)
         if layout == "grid":
@@ -102,7 +110,7 @@ class _Reader:
 
     def _numbers(self, rows: list[Row]) -> list[int]:
         cells = [cell for row in rows for cell in row.cells]
-        self.source.check(limits.TABLE_VALUES, len(cells))
+        check_size(self.source, cells)
         return read_numbers(self.sheet._replace(rows=rows), cells, self.choices.table_base)
 
     def _values(self, rows: list[Row]) -> Xag:
@@ -119,6 +127,7 @@ class _Reader:
         in_order = len(rows) > 2 and counts_up([row.cells[0] for row in rows])
         if width == 2 and (in_order or self.sheet.keys):
             return True
+        self.source.check(limits.TABLE_VALUES, width)
         if _has_index_rows(rows):
             raise self._ambiguous(line, "rows", "values")
         text = "\n".join(self.source.text.split("\n", line - 1)[line - 1 :])

@@ -15,14 +15,14 @@ from xag2qs._read.yosys.staging import Staging
 # No pass optimises, as that would hide undriven signals. `insbuf` keeps each assignment as a
 # cell, so that two drivers of one signal stay apart. Before `proc_dlatch` it leaves a latch as a
 # loop: that pass would cut the loop, and so change what the rest of the block reads.
-# Only what fills a memory is folded, as `memory_collect` takes nothing but constants.
+# Only what fills a memory is folded, as that must be constant.
 # Yosys 0.23 takes two rounds to clean an emptied process away.
 _LOWER = (
     "proc_rmdead; proc_prune; proc_init; proc_arst; proc_rom; proc_mux; insbuf; "
     "proc_dlatch; proc_dff; proc_memwr; proc_clean; proc_clean; "
     "setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; "
     "techmap -map unbuffer.v t:$meminit* %ci*; opt_expr -keepdc t:$meminit* %ci*; "
-    "memory_collect; insbuf; write_json modules.json"
+    "insbuf; write_json modules.json"
 )
 _UNBUFFER = "module \\$_BUF_ (input A, output Y); assign Y = A; endmodule\n"
 # Flattened by Yosys, a constant or a sum can cross from one module into the next.

@@ -25,6 +25,7 @@ from xag2qs._read.libraries.genlib import built_in_cells
 from xag2qs._read.source import Source, quoted
 from xag2qs._read.yosys import program
 from xag2qs._read.yosys.build import yosys_definitions
+from xag2qs._read.yosys.memories import collect_memories
 from xag2qs._read.yosys.passes import write_passes
 from xag2qs._read.yosys.staging import Staging
 from xag2qs._read.yosys.widening import check_widened, widened_ports
@@ -58,6 +59,8 @@ def read_with_yosys(
     except json.JSONDecodeError:
         raise source.error("Yosys wrote a design that cannot be read") from None
     top = _top(staging, modules, [] if choices.top else re.findall(r"(?m)^  \\?(\S+)$", listing))
+    for module in modules.values():
+        collect_memories(source, module)
     own = yosys_definitions(source, modules, staging.locate)
     return build_design(built_in_cells() | by_name(cells) | own, top, choices)
 
