@@ -17,7 +17,7 @@ from typing import Any
 from xag2qs._python import shapes
 from xag2qs._python.blame import is_users_module
 from xag2qs._python.scopes import scope_of
-from xag2qs._python.session import Session, current_session
+from xag2qs._python.session import current_session
 from xag2qs._python.word import Word, make, value_of
 
 
@@ -40,14 +40,9 @@ def converted(shape: shapes.Shape, value: Any) -> Any:
     number = value_of(value)
     if shape._holds(number):
         return make(shape, number)
-    return make(Word, number) if isinstance(value, Word) else value
-
-
-def converting(session: Session, function: Callable[..., Any]) -> Callable[..., Any]:
-    """A user's function, dataclass or NamedTuple, with its arguments and result converted."""
-    if function not in session.converting:
-        session.converting[function] = _converter(function)
-    return session.converting[function]
+    # A complement is negative, and still has the width of its type.
+    keeps_type = isinstance(value, shape) or not isinstance(value, Word)
+    return value if keeps_type else make(Word, number)
 
 
 def declared(annotation: Callable[[], object], value: Any, is_first: bool) -> Any:
@@ -87,7 +82,8 @@ class _Fields:
         setattr(record, name, converted(fields[name], value) if name in fields else value)
 
 
-def _converter(function: Callable[..., Any]) -> Callable[..., Any]:
+def converting(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A user's function, dataclass or NamedTuple, with its arguments and result converted."""
     positional: Sequence[str] = ()
     declared: dict[str, shapes.Shape] = {}
     if isinstance(function, FunctionType):

@@ -54,7 +54,7 @@ def find_difference(
     sides = [goal for goals in traced.sides.values() for goal in goals]
     verdicts = [[bit ^ flip] for bit in _verdicts(net) for flip in (0, 1)]
     chosen = [*witnesses(net, verdicts, typical), *witnesses(net, sides, typical)]
-    runner = _Runner(session, net, definition, settings, start)
+    runner = _Runner(session, traced, definition, settings, start)
     runner.try_all(promised(net, typical), _STEPS_FOR_TYPICAL_INPUTS)
     runner.try_all(chosen, _STEPS_FOR_WITNESSES)
     results = {value: result for value, result in runner.results.items() if result is not None}
@@ -63,7 +63,7 @@ def find_difference(
         computed = [word >> case & 1 for word in outputs]
         if computed == result:
             continue
-        # Our own operations read widths, and an int has lost its port's.
+        # A block may have read a width, and an int has lost that of its port.
         if runner.uses_widths and runner.result(value, on_ints=False) in (computed, None):
             continue
         given = iter(words.constant(value, net.input_count))
@@ -84,14 +84,14 @@ class _Runner:
     def __init__(
         self,
         session: Session,
-        net: Xag,
+        traced: Run,
         definition: Definition,
         settings: Mapping[str, object],
         start: State,
     ) -> None:
-        self._session, self._net, self._definition = session, net, definition
+        self._session, self._net, self._definition = session, traced.net, definition
         self._settings, self._start = settings, start
-        self._takes_ints = True
+        self._takes_ints = not traced.uses_widths
         self._steps = 0
         self.uses_widths = False
         self.results: dict[int, list[int] | str | None] = {}

@@ -52,7 +52,7 @@ class Run:
     net: Xag = CONSTANTS
     is_check: bool = False  # whether this run is on constants, to check a trace
     on_ints: bool = False  # whether those are Python's own ints
-    uses_widths: bool = False  # whether the code has called this package
+    uses_widths: bool = False  # whether the width of a word has been read
     steps: int = 0  # calls and rounds of loops
     # For each line that branches, the literals that are true on each of its sides.
     sides: dict[Place, list[list[int]]] = field(default_factory=dict)
@@ -88,7 +88,8 @@ class Session:
     adopted: dict[int, object] = field(default_factory=dict)  # by id
     rewritten: dict[tuple[str, CodeType], CodeType | None] = field(default_factory=dict)
     own_code: dict[FunctionType, CodeType] = field(default_factory=dict)  # to be put back
-    converting: dict[Callable[..., Any], Callable[..., Any]] = field(default_factory=dict)
+    # By id, each function that was called, and what is called in its place.
+    callees: dict[int, tuple[object, Any]] = field(default_factory=dict)
     fields: dict[type, dict[str, Any]] = field(default_factory=dict)  # their declared shapes
     # By id, each object whose state cannot be read, and how often it may have changed.
     uses: dict[int, tuple[object, int]] = field(default_factory=dict)

@@ -81,6 +81,7 @@ def _bit(net: Xag, literal: int) -> Word:
 
 def literals_of(x: object, action: str) -> list[int]:
     """All the bits of `x`, for an `action` whose result depends on the width."""
+    current_run().uses_widths = True
     value = value_of(x)
     if not (isinstance(x, Word) and x._width):
         name = narrowest(value.low, value.high).__name__

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from enum import Enum
 from functools import cached_property, lru_cache, partial
-from itertools import count, repeat
+from itertools import chain, count, repeat
 from random import Random
 from types import (
     BuiltinMethodType,
@@ -138,7 +138,8 @@ def are_same(a: Contents, b: Contents) -> bool:
     if isinstance(a, Progress) or isinstance(b, Progress):
         return a == b
     if isinstance(a, dict) and isinstance(b, dict):
-        return are_same(list(a), list(b)) and are_same(list(a.values()), list(b.values()))
+        mine, theirs = chain(a, a.values()), chain(b, b.values())
+        return len(a) == len(b) and all(map(operator.is_, mine, theirs))
     if len(a) == len(b) == 1 and type(a[0]) is type(b[0]) is bytes:
         return a == b
     return len(a) == len(b) and all(map(operator.is_, a, b))

@@ -33,7 +33,7 @@ _STATELESS: Final = frozenset(
     math mpmath numbers numpy operator pprint re scipy sha3 statistics string struct sympy textwrap
     types typing unicodedata warnings xag2qs zlib""".split()  # noqa: SIM905
 )
-_STATEFUL: Final = (open, input, exec, eval)
+_STATEFUL: Final = (open, input)
 _STORING: Final = frozenset(map(id, (setattr, delattr, operator.setitem, operator.delitem)))
 # These look at the frame that calls them, so nothing may come between.
 _DIRECT: Final = frozenset(map(id, (super, locals, vars, globals, dir, eval, exec, sys._getframe)))
@@ -45,21 +45,21 @@ def library_call(function: Any, replaced: Callable[..., Any]) -> Callable[..., A
     if isinstance(owner, ModuleType | type):
         owner = None
     module = _module_of(function)
-    if is_users_module(module) and not isinstance(function, type) and owner is None:
+    if module.partition(".")[0] == "xag2qs" or (owner is None and is_users_module(module)):
         return replaced
-    if module.partition(".")[0] == "xag2qs":
-        return replaced
-    if not _keeps_no_state(function, module, owner):
-        _note_outside_state(f"call {getattr(function, '__name__', 'this')} of {module}")
     if id(function) in _DIRECT:
         return replaced
+    keeps_state = not _keeps_no_state(function, module, owner)
     changes_first = module in ("_heapq", "_bisect", "random") or id(function) in _STORING
+    is_numpy = module.startswith("numpy")
 
     def call(*args: Any, **options: Any) -> Any:
+        if keeps_state:
+            _note_outside_state(f"call {getattr(function, '__name__', 'this')} of {module}")
         handing_over((owner, *args, *options.values()))
         if changes_first and args:
             storing(args[0])
-        if module.startswith("numpy"):
+        if is_numpy:
             return _on_own_bytes(replaced, args, options)
         try:
             return replaced(*args, **options)
@@ -112,13 +112,9 @@ def handing_over(arguments: Iterable[Any]) -> None:
         return
     for x in arguments:
         kind: type = type(x)
-        if _is_iterator(kind) or kind is memoryview or kind is partial:
-            reached: list[Any] = [inner for inner, _ in reachable([x], is_deep=False)]
-        elif is_opaque(kind):
-            reached = [x]
-        else:
+        if not _may_hide_state(kind):
             continue
-        for inner in reached:
+        for inner, _ in reachable([x], is_deep=False):
             if id(inner) in session.run.spent:
                 raise UsageError(
                     "a traced value decides how far this iterator has come, since a loop or a "
@@ -130,8 +126,8 @@ def handing_over(arguments: Iterable[Any]) -> None:
 
 
 @lru_cache(maxsize=1024)
-def _is_iterator(kind: type) -> bool:
-    return issubclass(kind, Iterator)
+def _may_hide_state(kind: type) -> bool:
+    return issubclass(kind, Iterator | partial) or is_opaque(kind)
 
 
 def _module_of(function: Any) -> str:

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from functools import partial, reduce
 from itertools import accumulate, starmap
-from types import BuiltinMethodType, FunctionType, MethodType
+from types import BuiltinMethodType, FunctionType, MethodType, ModuleType, NoneType
 from typing import Any, Final, TypeVar
 
 from xag2qs._python.blame import is_users_module
@@ -94,30 +94,52 @@ def callee(function: Any) -> Any:
         return function
     run = session.run
     run.steps += 1
-    if type(function) is FunctionType and function in session.converting:
-        return session.converting[function]
-    if type(function) is Unmerged:
-        function.refuse()
-    if not isinstance(function, BuiltinMethodType):
-        adopt(function.__func__ if isinstance(function, MethodType) else function)
+    known = session.callees.get(id(function))
+    if known is None:
+        known = function, _resolved(session, function)
+        # A bound method is made anew for each call.
+        if isinstance(getattr(function, "__self__", None), ModuleType | NoneType):
+            session.callees[id(function)] = known
+    return function if run.on_ints and _is_pythons(function) else known[1]
+
+
+def _resolved(session: Session, function: Any) -> Any:
+    if isinstance(function, BuiltinMethodType):
+        if function is reduce:
+            return partial(_mapping, library_call(function, function))
+        return library_call(function, replacement(function))
+    adopt(function.__func__ if isinstance(function, MethodType) else function)
     if isinstance(function, MethodType) and _is_users(function.__func__):
         return MethodType(callee(function.__func__), function.__self__)
     if _is_users(function):
-        return converting(session, function)
+        return converting(function)
     if isinstance(function, partial):
-        return partial(callee(function.func), *function.args, **function.keywords)
-    run.uses_widths = run.uses_widths or _is_ours(function)
-    if any(function is mapper for mapper in (map, filter, reduce, starmap)):
-        return lambda first, *rest: library_call(function, function)(first and callee(first), *rest)
-    if function is accumulate:
-        return lambda items, func=None, **rest: accumulate(
-            looped(items), func and callee(func), **rest
+        return lambda *args, **options: callee(function.func)(
+            *function.args, *args, **function.keywords | options
         )
-    if run.on_ints and not run.uses_widths:
-        return function
+    if function is map or function is filter or function is starmap:
+        return partial(_mapping, library_call(function, function))
+    if function is accumulate:
+        return lambda items, func=None, **options: accumulate(
+            looped(items), func and callee(func), **options
+        )
     if hasattr(type(function), "cache_info"):
         return partial(_cached, function)
     return library_call(function, replacement(function))
+
+
+def _is_pythons(function: Any) -> bool:
+    """Whether a check on ints calls it as it is, and so owes nothing to our replacements."""
+    if function is reduce or function is map:
+        return False  # They may call a helper, whose annotations give widths.
+    return isinstance(function, BuiltinMethodType) or (
+        type(function) is type and function.__module__ == "builtins"
+    )
+
+
+def _mapping(mapper: Callable[..., Any], function: Any, /, *args: Any, **options: Any) -> Any:
+    """A function such as `map`, which calls another."""
+    return mapper(None if function is None else callee(function), *args, **options)
 
 
 # By this name for builtins that only compute, a search sees that its items change nothing.
@@ -128,11 +150,6 @@ def _is_users(function: object) -> bool:
     if isinstance(function, FunctionType):
         return is_users_function(function)
     return isinstance(function, type) and is_users_module(function.__module__)
-
-
-def _is_ours(function: object) -> bool:
-    module = getattr(function, "__globals__", {}).get("__name__")
-    return str(module or getattr(function, "__module__", "")).startswith("xag2qs.")
 
 
 def _cached(function: Any, /, *args: Any, **options: Any) -> Any:
