@@ -166,6 +166,7 @@ def test_state_that_cannot_be_merged_is_refused(tmp_path, before, change):
             "make a list",
         ),
         ("d = {1: 1, 2: 2} if a else {2: 3, 1: 4}\nreturn list(d)[0]", 3, "in one order"),
+        ("try:\n    return a[0]\nexcept TypeError:\n    return 5", 4, "isinstance"),
         ("s = iter([a, b, 1])\nany(s)\nreturn next(s, 9)", 5, "make a list"),
         (
             "g = block(lambda x: 0)\n@block\ndef g(x: UInt[3]) -> UInt[3]: return 7 // x\n"

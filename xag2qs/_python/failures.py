@@ -11,6 +11,7 @@ from types import FrameType, ModuleType
 from typing import TypeVar
 
 from xag2qs._arithmetic.words import all_of
+from xag2qs._errors import UsageError
 from xag2qs._logic.xag import FALSE
 from xag2qs._python.blame import TraceError, users_frames, users_place
 from xag2qs._python.identity import IntIdentity
@@ -39,11 +40,25 @@ def raise_if_handled(literal: Callable[[], int], error: Exception) -> None:
 
 
 def as_sequence(x: _Object) -> _Object:
-    """`x`, for `len` or a loop. Code that catches just the TypeError asks if it is a number."""
-    is_word = isinstance(x, IntIdentity)
-    if is_word and is_handled(TypeError) and not is_handled(Exception):
+    """`x`, for `len` or a loop, where an int would fail."""
+    if isinstance(x, IntIdentity) and _asks_for_a_sequence():
         raise TypeError("'int' object is not iterable")
     return x
+
+
+def note_width_read() -> None:
+    """Note that the running code does with a word what an int does not allow."""
+    run = current_run()
+    run.uses_widths = True
+    if run.handlers and _asks_for_a_sequence():
+        raise UsageError(
+            "an int has no bits to read, so Python would catch a TypeError here; "
+            "test with `if` and isinstance instead"
+        )
+
+
+def _asks_for_a_sequence() -> bool:
+    return is_handled(TypeError) and not is_handled(Exception)
 
 
 def is_handled(exception_type: type[BaseException] | None = None) -> bool:

@@ -14,7 +14,7 @@ from xag2qs._errors import UsageError
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._python import exact
 from xag2qs._python.exact import Value, shown
-from xag2qs._python.failures import may_fail
+from xag2qs._python.failures import may_fail, note_width_read
 from xag2qs._python.identity import IntIdentity
 from xag2qs._python.path_proofs import within
 from xag2qs._python.scalar import Scalar, check_network
@@ -81,7 +81,7 @@ def _bit(net: Xag, literal: int) -> Word:
 
 def literals_of(x: object, action: str) -> list[int]:
     """All the bits of `x`, for an `action` whose result depends on the width."""
-    current_run().uses_widths = True
+    note_width_read()
     value = value_of(x)
     if not (isinstance(x, Word) and x._width):
         name = narrowest(value.low, value.high).__name__

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from random import Random
 from types import FunctionType, ModuleType
-from typing import Any, Final, TypeVar
+from typing import Any, Final, TypeVar, cast
 
 from xag2qs._errors import UsageError
 from xag2qs._python.blame import is_users_module
@@ -120,14 +120,17 @@ def handing_over(arguments: Iterable[Any]) -> None:
                     "a traced value decides how far this iterator has come, since a loop or a "
                     "search may have stopped early; make a list of its items first"
                 )
-            inner_kind: type = type(inner)
-            if is_opaque(inner_kind) and inner is not sys.stdout and inner is not sys.stderr:
+            if (
+                is_opaque(cast(Any, type(inner)))
+                and inner is not sys.stdout
+                and inner is not sys.stderr
+            ):
                 session.uses[id(inner)] = inner, session.uses.get(id(inner), (None, 0))[1] + 1
 
 
 @lru_cache(maxsize=1024)
 def _may_hide_state(kind: type) -> bool:
-    return issubclass(kind, Iterator | partial) or is_opaque(kind)
+    return is_opaque(kind) or issubclass(kind, Iterator | partial)
 
 
 def _module_of(function: Any) -> str:
