@@ -70,6 +70,8 @@ def first(state: Array[UInt[3], 2]) -> UInt[3]:
         ("s = [a, b]\nmix(s)\nreturn s[0]", lambda a, b: a ^ b),
         ("s = [a, b]\nt = mix(s)\nt[1] = 7\nreturn s[0] + 8 * s[1]", lambda a, b: (a ^ b) + 56),
         ("s = [a, b]\nif a > 3:\n    mix(s)\nreturn s[0]", lambda a, b: a ^ b * (a > 3)),
+        ("s = bytearray([a, b])\nmix(s)\nreturn s[0]", lambda a, b: a ^ b),
+        ("s = __import__('collections').deque([a, b])\nmix(s)\nreturn s[0]", lambda a, b: a ^ b),
         ("s = [1, 2]\nmix(s)\nreturn s[0] + a", lambda a, _: 3 + a),
         ("s = [a, b]\nreturn first(s) + 8 * s[1]", lambda a, b: (a ^ b) + 8 * b),
     ],

@@ -6,7 +6,7 @@ Any other change cannot leave the block, so the caller's item is refused if it i
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, MutableSequence, Sequence
 from typing import Any, NamedTuple
 
 from xag2qs._errors import UsageError
@@ -104,19 +104,22 @@ def _groups(
 ) -> Iterator[tuple[_Path, shapes.Group, Any, list[object]]]:
     """Each list, tuple and record in `value`, with its items."""
     if isinstance(shape, shapes.Group):
-        items = list(value if is_array(value) else shapes.items_of(shape, value) or ())
+        is_listed = is_array(value) or isinstance(value, MutableSequence)
+        items = list(value if is_listed else shapes.items_of(shape, value) or ())
         yield path, shape, value, items
         for place, (inner, item) in enumerate(zip(shape.items, items, strict=False)):
             yield from _groups(inner, item, (*path, place))
 
 
 def _can_change(x: Any) -> bool:
-    return isinstance(x, list) or is_record(x) or (is_array(x) and x.dtype == object)
+    return isinstance(x, MutableSequence) or is_record(x) or is_array(x)
 
 
 def _set(group: shapes.Group, x: Any, place: int, item: object) -> None:
     if isinstance(x, list):
         list.__setitem__(x, place, item)
+    elif isinstance(x, MutableSequence):
+        x[place] = item
     elif is_array(x):
         x[place : place + 1].fill(item)
     else:
