@@ -30,6 +30,7 @@ from ._oracle import Oracle as Oracle
 from ._oracle import compile as compile
 from ._prove.check import Equivalence as Equivalence
 from ._python.approximate import approximate as approximate
+from ._python.assume import assume as assume
 from ._python.block import block as block
 from ._python.fields import GF as GF
 from ._python.fixed import Fixed as Fixed

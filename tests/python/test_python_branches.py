@@ -322,13 +322,13 @@ def test_what_cannot_be_merged_is_refused_at_its_line(tmp_path, body, line, advi
     [
         ("return a if a[0] else b", "return select(a[0], a, b)"),
         ("return min(a, b)", "return select(b < a, b, a)"),
-        ("return 1 < a < b or not b[0]", "return (1 < a) & (a < b) | ~b[0]"),
+        ("return 1 < a < b or not b[0]", "return (1 < a) & (a < b) | b[0] ^ 1"),
         ("return list(a) == list(b)", "return a == b"),
         ("return [5, 3, b, 1][a[:2]]", "return lookup([5, 3, b, 1], a[:2])"),
         ("return concat(sorted([a, b]))", "return concat(select(b < a, [b, a], [a, b]))"),
         (
-            "if a[0]: return a\nelif a[1]: return b\nelif a[2]: return ~b\nreturn ~a",
-            "return select(a[0], a, select(a[1], b, select(a[2], ~b, ~a)))",
+            "if a[0]: return a\nelif a[1]: return b\nelif a[2]: return b ^ 5\nreturn a ^ 9",
+            "return select(a[0], a, select(a[1], b, select(a[2], b ^ 5, a ^ 9)))",
         ),
         (
             "if a[0]:\n    if a[1]:\n        return a\n    return b\nelse:\n    return a & b",

@@ -58,7 +58,7 @@ def failure(spec):
         ("UInt[8](256)", "256 does not fit"),
         ("a.__setitem__(0, 1)", "concat(bits)"),
         ("a / b", "a // b"),
-        ("a == 1.0", "not float"),
+        ("UInt[8](1.0)", "not float"),
         ("a // 0", "ZeroDivisionError"),
         ("a[7:0]", "x[0:4]"),
         ("a[8]", "outside the 8 bits"),

@@ -77,7 +77,8 @@ def test_chains_keep_sound_bounds(rng):
 @pytest.mark.parametrize(
     ("body", "expected"),
     [
-        (lambda a, b: ~a + ~b, lambda a, b: 31 - a + ~b),
+        (lambda a, b: ~a + ~b, None),
+        (lambda a, b: round(a * b, -1), None),
         (lambda a, b: Int[3].wrap(a * b), lambda a, b: (a * b + 4) % 8 - 4),
         (lambda a, b: UInt[6].wrap(b), lambda a, b: b % 64),
         (lambda a, b: a[1:4] + a[-1] + b[-2:], lambda a, b: (a >> 1 & 7) + (a >> 4) + (b >> 1 & 3)),

@@ -2,6 +2,7 @@
 
 import math
 import random
+import statistics
 from dataclasses import replace
 
 import numpy as np
@@ -108,8 +109,41 @@ def test_a_spike_between_all_samples_is_found_by_the_intervals():
     check(spike, UFixed[0, 32], UFixed[1, 8], "interval arithmetic", (0.31234,))
 
 
-def test_a_function_without_a_formula_is_only_sampled():
-    check(lambda t: np.i0(t), UFixed[0, 28], UFixed[1, 10], "sampled")
+def logistic(t):
+    return 1 / (1 + math.exp(-t))
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        math.erf,
+        lambda t: logistic(4 * t),
+        lambda t: math.log(1 + t, 2) if t < 0.3137 else max(0.25, 1 - t),
+        statistics.NormalDist(0.5, 0.2).cdf,
+    ],
+)
+def test_a_function_with_math_or_a_branch_is_bounded_by_intervals(f):
+    check(f, UFixed[0, 28], UFixed[1, 8], "interval arithmetic", (0.3137,))
+
+
+def test_the_domain_is_a_promise_unless_it_is_proved():
+    (promise,) = traced(np.log, UInt[4], UInt[2], domain=(1, 9)).notes.assumptions
+    assert [t for t in range(16) if promise.holds.evaluate(t)] == [*range(1, 9)]
+
+    def guarded(t: UInt[4]) -> UInt[2]:
+        return approximate(np.log, t, UInt[2], domain=(1, 16)) if t else 0
+
+    assert not x.from_function(guarded).notes.assumptions
+
+
+def test_an_argument_wholly_outside_the_domain_is_an_error():
+    def function(t: UInt[4]) -> UInt[3]:
+        return approximate(np.log, t + 20, UInt[3], domain=(1, 9))
+
+    with pytest.raises(x.InputError, match="20 to 35, lies outside the domain from 1 to 8"):
+        x.from_function(function)
+    with pytest.raises(x.UsageError, match="outside the domain"):
+        approximate(np.log, UInt[4](0), UInt[2], domain=(1, 9))
 
 
 @settings(max_examples=12)
@@ -170,6 +204,8 @@ def test_the_bound_of_a_block_reaches_its_caller():
         (np.sqrt, Fixed[3, 13], {}, r"\(NaN\) at x = -4.0"),
         (math.log, Int[8], {}, r"\(NaN\) at x = -128"),
         (lambda t: np.sin(1e7 * t), UFixed[0, 32], {}, "would need a huge circuit"),
+        (np.i0, UFixed[0, 28], {}, "no bound on the error can be proved"),
+        (lambda t: math.exp(-(((t - 0.61) * 1e8) ** 2)), UFixed[0, 32], {}, "bound.* x = 0.6"),
         (np.sin, UFixed[1, 31], {"error": 2**-9 / 2}, "finer than"),
         (np.sin, UFixed[0, 8], {"domain": (3, 4)}, "holds no value of x"),
         (np.sin, UFixed[0, 8], {"domain": 1}, r"domain must be \(low, high\)"),

@@ -1,6 +1,7 @@
 """`Fixed` and `UFixed` against Python's fractions."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
@@ -80,6 +81,43 @@ def test_each_rounding(rounding, expected):
         assert found == Fraction(expected(4 * a * b), 4)
 
 
+ROUNDINGS = {"nearest": lambda v: math.floor(v + Fraction(1, 2)), "even": round}
+ROUNDINGS |= {"down": math.floor, "up": math.ceil, "zero": math.trunc}
+
+
+@pytest.mark.parametrize(
+    ("body", "rounding"),
+    [
+        *((lambda a, b: b / a, rounding) for rounding in ROUNDINGS),
+        (lambda a, b: a * b / 3, "even"),
+        (lambda a, b: 1 / b - a / (b + 1), "nearest"),
+        (lambda a, b: (a / b) ** 2 / (b / 5) * a, "up"),
+        (lambda a, b: abs(a / b) if b else 1, "nearest"),
+        (lambda a, b: max(b / a, a, 0.25), "down"),
+        (lambda a, b: a % b + b % a + a // b + (a / b) % 3, "nearest"),
+        (lambda a, b: (b / a < 0.5) + 2 * (a / b == 2) + 4 * (not a / b), "down"),
+    ],
+)
+def test_a_quotient_is_exact_until_it_is_rounded(body, rounding):
+    def rounded(a, b):
+        return Fixed[20, 2].wrap(body(a, b), rounding)
+
+    for a, b, found in outcomes(rounded, Fixed[20, 2], 4):
+        with suppress(ZeroDivisionError):
+            expected = Fraction(ROUNDINGS[rounding](4 * body(a, b)), 4)
+            assert found == expected == rounded(A(a), B(b))
+
+
+def test_a_promise_about_the_divisor_bounds_the_quotient():
+    def function(a: UFixed[8, 8], b: UFixed[8, 8]) -> UFixed[8, 8]:
+        x.assume(b >= 1)
+        return UFixed[8, 8].round(a / b)
+
+    net = x.from_function(function)
+    assert net.evaluate(a=0x100, b=0x300) == {"result": 0x55}
+    assert [each.text for each in net.notes.assumptions] == ["b >= 1"]
+
+
 def test_saturating_and_wrapping():
     for a, b, found in outcomes(lambda a, b: Fixed[1, 2].saturate(a * b, "down")):
         assert found == min(max(Fraction(math.floor(4 * a * b), 4), -1), Fraction(3, 4))
@@ -121,10 +159,10 @@ def test_arrays_tables_and_blocks():
         ),
         (lambda a, b: A(a + a), "from -4 to 3.5 does not fit .* holds -2 to just under 2"),
         (lambda a, b: B(2.0), "2 does not fit"),
-        (lambda a, b: a / b, "only division by a power of two"),
+        (lambda a, b: WIDE(a / b), r"a quotient .* write Fixed\[12, 12\].round"),
         (lambda a, b: a**0.5, "exponent must be a constant int"),
         (lambda a, b: (a + b).bits, "has no format"),
-        (lambda a, b: float(a), "approximate"),
+        (lambda a, b: math.sin(a), "approximate"),
         (lambda a, b: np.sin(a), "use operators, or approximate"),
         (lambda a, b: a + math.nan, "cannot be nan"),
         (lambda a, b: A.round(b, "sideways"), "rounding must be one of"),

@@ -96,15 +96,6 @@ def test_verify_reports_the_bound_and_its_method(capsys):
     assert report["checks"][-1]["name"] == "error bound"
 
 
-def test_a_sampled_bound_is_no_proof():
-    def bessel(t: UFixed[0, 26]) -> UFixed[1, 4]:
-        return approximate(lambda t: np.i0(t), t, UFixed[1, 4])
-
-    verification = x.verify(x.compile(bessel))
-    assert verification.checks[-1].coverage == "sampled"
-    assert not verification.proved and "only sampled" in verification.verdict
-
-
 def test_eval_takes_and_prints_real_numbers(tmp_path, capsys):
     (path := tmp_path / "dot.py").write_text(
         "from xag2qs import *\n"

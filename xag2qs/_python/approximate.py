@@ -11,9 +11,13 @@ from typing import Any, TypeVar
 
 from xag2qs._errors import UsageError
 from xag2qs._logic.reals import Format, decimal_text
+from xag2qs._logic.xag import FALSE, TRUE
 from xag2qs._python.blame import users_place
 from xag2qs._python.exact import CONSTANTS
 from xag2qs._python.fixed import Real, as_real
+from xag2qs._python.path_proofs import never, outside
+from xag2qs._python.promising import promise
+from xag2qs._python.quotients import Quotient
 from xag2qs._python.rewriting.runtime import adopt
 from xag2qs._python.scalar import Scalar, check_network
 from xag2qs._python.session import current_run
@@ -32,13 +36,14 @@ def approximate(
 ) -> _Result:
     """A value of `type` within `error` of `f(x)`, for every `low <= x < high` in `domain`.
 
-    `f` is written with numpy's functions, and `x` is a fixed-point number or an integer. `error`
+    `f` uses `math` or numpy, and `x` is a fixed-point number or an integer. `error`
     includes all rounding, and defaults to the result's last bit. `domain` defaults to the range of
-    the type of `x`. Outside it the value is unspecified.
+    the type of `x`. That `x` lies in it is a promise, as with `assume`.
 
     It costs the ANDs of a table of coefficients and of a few truncated products.
 
-    Raises `UsageError` if `f` is not finite on the domain, or `type` cannot hold it within `error`.
+    Raises `UsageError` if `f` is not finite on the domain, `type` cannot hold it within `error`,
+    no bound on the error can be proved, or `x` is never in the domain.
     """
     from xag2qs._real.approximation import approximation_of
     from xag2qs._real.target import Target
@@ -49,9 +54,12 @@ def approximate(
         name = getattr(type, "__name__", repr(type))
         raise UsageError(f"the result's type must be one such as Fixed[2, 16], not {name}")
     result = Format(type._width, getattr(type, "_fraction", 0), type._signed)
-    argument, run = as_real(x), current_run()
+    argument, run = as_real(x)._as_term(), current_run()
+    if isinstance(argument, Quotient):
+        raise UsageError("a quotient needs a format first, as in Fixed[4, 12].round(a / b)")
     tolerance = math.ldexp(1, -result.fraction) if error is None else _tolerance(error)
     first, last = _inputs(x, argument._fraction, domain)
+    _promise_domain(argument, first, last)
     target = Target(adopt(f), argument._fraction, first, last, result, tolerance)
     # A check on plain values can meet another format than the trace did. It is then passed over.
     made = approximation_of(target, only_known=run.is_check)
@@ -63,6 +71,25 @@ def approximate(
     file, line = users_place()
     run.error_bounds.append(made.bound._replace(file=file, line=line))
     return type._from_literals(run.net, run.net.add_network(made.network, bits))
+
+
+def _promise_domain(argument: Real, first: int, last: int) -> None:
+    value = argument._value
+    if not value.known:
+        check_network(value, current_run().net)
+    is_outside = outside(value, first, last)
+    if is_outside == FALSE:
+        return
+    start, end = (decimal_text(code, argument._fraction) for code in (first, last))
+    if never(is_outside ^ 1) and not never(TRUE):
+        ends = dict.fromkeys(
+            decimal_text(code, argument._fraction) for code in (value.low, value.high)
+        )
+        raise UsageError(
+            f"x, which is {' to '.join(ends)}, lies outside the domain from {start} to {end} "
+            "wherever this line is reached; change the domain"
+        )
+    promise(is_outside ^ 1, f"the argument of approximate is from {start} to {end}")
 
 
 def _tolerance(error: Any) -> float:

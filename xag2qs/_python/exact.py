@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import isqrt
+from itertools import accumulate
+from math import isqrt, log2
 from typing import Final, NamedTuple
 
 from xag2qs import _limits as limits
@@ -16,11 +17,14 @@ from xag2qs._logic.xag import FALSE, TRUE, Xag
 # Gates on constant literals fold away, so this network stays empty.
 CONSTANTS: Final = Xag("constants")
 
-_MOST_PARTIAL_PRODUCTS = limits.GATES.most // 8
+# Each AND of an adder comes with several XORs.
+_MOST_ANDS = limits.GATES.most // 8
 # A heap keeps an integer weight for each bit, so its memory grows as the square of its width.
 _WIDEST_HEAP = 1 << 14
 _LONGEST_TRACED_SHIFT = 1 << 12
 _MOST_DIVISION_STEPS = 3
+_WIDEST_RESULT = 2 * limits.PORT_WIDTH.most
+_CUT = "results grow until they are cut with UInt[n].wrap(x)"
 
 
 class Value(NamedTuple):
@@ -59,13 +63,14 @@ def shown(number: object) -> str:
 
 
 def constant(number: int) -> Value:
-    return Value(CONSTANTS, words.constant(number, width_for(number, number)), number, number)
+    width = width_for(number, number)
+    digits = f"{number & (1 << width) - 1:0{width}b}"
+    return Value(CONSTANTS, [*map(int, reversed(digits))], number, number)
 
 
 def from_bits(net: Xag, bits: Sequence[int], signed: bool = False) -> Value:
-    low = high = 0
-    for bit in reversed(bits):
-        low, high = 2 * low + (bit == TRUE), 2 * high + (bit != FALSE)
+    low = int("0" + "".join(["1" if bit == TRUE else "0" for bit in reversed(bits)]), 2)
+    high = int("0" + "".join(["0" if bit == FALSE else "1" for bit in reversed(bits)]), 2)
     if signed:
         top = 1 << len(bits) - 1
         low, high = low % top - (high & top), high % top - (low & top)
@@ -109,10 +114,11 @@ def subtract(a: Value, b: Value) -> Value:
 
 def multiply(a: Value, b: Value) -> Value:
     if a.known and b.known:
+        _check_width(len(a.bits) + len(b.bits) - 1, "product")
         return constant(a.low * b.low)
     # Karatsuba's method makes a product of two traced values from a few blocks.
     if a.known or b.known or max(len(a.bits), len(b.bits)) > _WIDEST_HEAP:
-        _check_product_size(a, b)
+        _check_operands(a, b, "product")
     corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
     low = max(min(corners), 0) if a == b else min(corners)
     return _sum([Addend(a.number, factor=b.number)], network_of(a, b), low, max(corners))
@@ -121,6 +127,14 @@ def multiply(a: Value, b: Value) -> Value:
 def power(a: Value, exponent: Value) -> Value:
     if not exponent.known or exponent.low < 0:
         raise UsageError("an exponent must be a constant, 0 or more; for 2 ** x write 1 << x")
+    largest = max(-a.low, a.high, 1)
+    width = int(min(exponent.low, 1 << 64) * log2(largest))
+    _check_width(width, "power")
+    if a.known:
+        return constant(a.low**exponent.low)
+    if width > 2 * _WIDEST_HEAP:
+        # Its last product would be refused, but only after the others were built.
+        check_ands(width * width // 4, f"a power of {width:,} bits")
     result = constant(1)
     for bit in reversed(exponent.bits):
         result = multiply(result, result)
@@ -128,8 +142,21 @@ def power(a: Value, exponent: Value) -> Value:
     return result
 
 
+def power_of_two(places: int, exponent: Value) -> Value:
+    """`(1 << places) ** exponent`."""
+    _check_shift(exponent.high * places, exponent.known)
+    return shift_left(constant(1), multiply(exponent, constant(places)))
+
+
 def modular_power(a: Value, exponent: Value, modulus: Value) -> Value:
     check_amount(exponent)
+    if a.known and exponent.known and modulus.known:
+        return constant(pow(a.low, exponent.low, modulus.low))
+    steps = sum(bit != FALSE for bit in exponent.bits) - 1
+    steps += 0 if a.known and modulus.known else len(exponent.bits) - 1
+    width = len(modulus.bits)
+    ands = steps * width * width // (2 if modulus.known else 1)
+    check_ands(ands, f"a power modulo {width:,} bits, in {steps:,} products,")
     result, square = remainder(constant(1), modulus), a
     for place, bit in enumerate(exponent.bits):
         square = remainder(multiply(square, square) if place else square, modulus)
@@ -161,7 +188,7 @@ def divide(a: Value, b: Value) -> tuple[Value, Value]:
     net = network_of(a, b)
     if b.known and b.low > 0 and b.low.bit_count() == 1:
         return shift_right(a, constant(b.low.bit_length() - 1)), bit_and(a, constant(b.low - 1))
-    _check_product_size(a, b)
+    _check_operands(a, b, "division")
     # With both signs changed where b < 0, a // b is ~(~a // b) for a negative a.
     dividend, divisor = negate_if(b.sign, a, net), absolute(b)
     negative = Value(net, [dividend.sign], -1, 0) if dividend.low < 0 else constant(0)
@@ -179,6 +206,9 @@ def remainder(a: Value, b: Value) -> Value:
     is_long = b.known and not a.known and len(a.bits) > len(b.bits) + _MOST_DIVISION_STEPS
     if not is_long or b.low < 0 or b.low.bit_count() < 2:
         return divide(a, b)[1]
+    # Each bit above the modulus adds its residue, of which a third of the signed digits are set.
+    ands = (len(a.bits) - len(b.bits)) * len(b.bits) // 3
+    check_ands(ands, f"a remainder of {len(a.bits):,} and {len(b.bits):,} bits")
     return bounded(a.net, modular.reduce(a.net, a.number, b.low), 0, b.low - 1)
 
 
@@ -186,7 +216,27 @@ def square_root(a: Value) -> Value:
     """As `math.isqrt`."""
     if a.low < 0:
         raise UsageError("the square root needs a value that cannot be negative")
+    if a.known:
+        return constant(isqrt(a.low))
+    check_ands(len(a.bits) ** 2 // 8, f"the square root of {len(a.bits):,} bits")
     return bounded(a.net, words.square_root(a.net, a.bits), isqrt(a.low), isqrt(a.high))
+
+
+def bit_count(a: Value) -> Value:
+    net, bits, *_ = absolute(a)
+    return bounded(net, words.popcount(net, bits), 0, len(bits))
+
+
+def bit_length(a: Value) -> Value:
+    net, bits, *_ = absolute(a)
+    # Bit i of `reached` says that the length exceeds i, so each flips the digits in which i + 1
+    # differs from i.
+    reached = list(accumulate(reversed(bits), net.add_or))[::-1]
+    digits = [
+        words.parity(net, reached[(1 << digit) - 1 :: 1 << digit])
+        for digit in range(len(bits).bit_length())
+    ]
+    return bounded(net, digits, 0, len(bits))
 
 
 def bit_and(a: Value, b: Value) -> Value:
@@ -208,8 +258,9 @@ def complement(a: Value) -> Value:
 
 def shift_left(a: Value, amount: Value) -> Value:
     check_amount(amount)
-    if amount.high > (limits.PORT_WIDTH.most if amount.known else _LONGEST_TRACED_SHIFT):
-        raise UsageError("this shift can be too long; keep its low bits, as in x << (k & 31)")
+    _check_shift(amount.high, amount.known)
+    _check_width(len(a.bits) + amount.high, "shift")
+    check_shifter(len(a.bits) + amount.high, amount)
     low = a.low << (amount.high if a.low < 0 else amount.low)
     high = a.high << (amount.low if a.high < 0 else amount.high)
     net = network_of(a, amount)
@@ -221,6 +272,7 @@ def shift_left(a: Value, amount: Value) -> Value:
 
 def shift_right(a: Value, amount: Value) -> Value:
     check_amount(amount)
+    check_shifter(len(a.bits), amount)
     corners = [x >> k for x in (a.low, a.high) for k in (amount.low, amount.high)]
     net = network_of(a, amount)
     bits = words.shift_right(net, a.bits, amount.bits, a.sign)
@@ -281,9 +333,32 @@ def _ripple(
     return bounded(net, build(net, a.resized(width), b.resized(width))[:width], low, high)
 
 
-def _check_product_size(a: Value, b: Value) -> None:
-    if len(a.bits) * len(b.bits) > _MOST_PARTIAL_PRODUCTS:
+def check_ands(count: int, operation: str) -> None:
+    """Refuse an operation of about `count` ANDs, if it is too large, before it is built."""
+    if count > _MOST_ANDS:
         raise UsageError(
-            f"operands of {len(a.bits):,} and {len(b.bits):,} bits are too wide; "
-            "results grow until they are cut with UInt[n].wrap(x)"
+            f"{operation} is too wide: it takes about {count:,} ANDs, and the limit is "
+            f"{_MOST_ANDS:,} for one operation; {_CUT}"
         )
+
+
+def check_shifter(width: int, amount: Value) -> None:
+    stages = min(sum(bit > TRUE for bit in amount.bits), width.bit_length())
+    check_ands(width * stages, f"moving {width:,} bits by a traced amount")
+
+
+def _check_shift(places: int, is_known: bool) -> None:
+    if places > (most := limits.PORT_WIDTH.most if is_known else _LONGEST_TRACED_SHIFT):
+        raise UsageError(
+            f"this shift can be too long, since the limit is {most:,} places; "
+            "keep its low bits, as in x << (k & 31)"
+        )
+
+
+def _check_operands(a: Value, b: Value, name: str) -> None:
+    check_ands(len(a.bits) * len(b.bits), f"a {name} of {len(a.bits):,} and {len(b.bits):,} bits")
+
+
+def _check_width(width: int, name: str) -> None:
+    if width > _WIDEST_RESULT:
+        raise UsageError(f"this {name} is too wide: the limit is {_WIDEST_RESULT:,} bits; {_CUT}")

@@ -7,7 +7,7 @@ import numbers
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Final, Literal, Self, SupportsIndex, get_args
 
 from xag2qs._errors import UsageError
@@ -17,7 +17,7 @@ from xag2qs._python import exact
 from xag2qs._python.exact import Value
 from xag2qs._python.helpers import select
 from xag2qs._python.path_proofs import within
-from xag2qs._python.scalar import Scalar
+from xag2qs._python.scalar import Scalar, as_in_numpy
 from xag2qs._python.word import Int, UInt, Word, make, sized, value_of
 
 Rounding = Literal["nearest", "even", "down", "up", "zero"]
@@ -30,11 +30,11 @@ def as_real(x: object) -> Real:
     if isinstance(x, Real):
         return x
     if isinstance(x, Word) or hasattr(x, "__index__"):
-        return _real(value_of(x), 0)
+        return exact_real(value_of(x), 0)
     number = _constant(x)
     if number.denominator.bit_count() > 1:
         raise UsageError(f"{x} is no binary fraction; round it first, as in Fixed[8, 16](x)")
-    return _real(exact.constant(number.numerator), number.denominator.bit_length() - 1)
+    return exact_real(exact.constant(number.numerator), number.denominator.bit_length() - 1)
 
 
 def _constant(x: Any) -> Fraction:
@@ -53,7 +53,7 @@ def _is_number(x: object) -> bool:
     return isinstance(x, Real | Word | numbers.Real)
 
 
-def _real(code: Word | Value, fraction: int) -> Real:
+def exact_real(code: Word | Value, fraction: int) -> Real:
     if fraction > _MOST_BITS:
         raise UsageError(
             f"this has over {_MOST_BITS:,} bits after the point; results grow until they are "
@@ -62,42 +62,41 @@ def _real(code: Word | Value, fraction: int) -> Real:
     return _exact_type(fraction)._from_code(code._value if isinstance(code, Word) else code)
 
 
-def _both_ways(method: Callable[[Real, Real], Any]) -> tuple[Any, Any]:
-    def either(a: object, b: object) -> Any:
+def real_operator(
+    on_numbers: Callable[[Any, Any], Any], method: Callable[[Real, Real], Any]
+) -> tuple[Any, Any]:
+    """An operator and its reflection, which leave an operand of a higher rank to its own."""
+
+    def either(a: object, b: object, own: Real) -> Any:
         if getattr(a, "ndim", 0) or getattr(b, "ndim", 0):
-            import numpy
+            return as_in_numpy(on_numbers, a, b)
+        if not all(_is_number(x) and getattr(x, "_rank", 0) <= own._rank for x in (a, b)):
+            return NotImplemented
+        return method(as_real(a), as_real(b))
 
-            return numpy.frompyfunc(either, 2, 1)(numpy.asarray(a), numpy.asarray(b))
-        return method(as_real(a), as_real(b)) if _is_number(a) and _is_number(b) else NotImplemented
-
-    return either, lambda a, b: either(b, a)
-
-
-def _on_codes(operation: Callable[[Word, Word], Word], is_real: bool = False) -> tuple[Any, Any]:
-    """An operator that brings both operands to the same number of bits after the point."""
-
-    def method(a: Real, b: Real) -> Scalar:
-        fraction = max(a._fraction, b._fraction)
-        result = operation(a._code(fraction), b._code(fraction))
-        return _real(result, fraction) if is_real else result
-
-    return _both_ways(method)
+    return lambda a, b: either(a, b, a), lambda a, b: either(b, a, a)
 
 
-def _product(a: Real, b: Real) -> Real:
-    return _real(exact.multiply(a._value, b._value), a._fraction + b._fraction)
+def on_codes(operation: Callable[[Any, Any], Any], a: Real, b: Real) -> Any:
+    """Bring both operands to the same number of bits after the point, and apply `operation`."""
+    fraction = max(a._fraction, b._fraction)
+    result = operation(a._code(fraction), b._code(fraction))
+    is_real = operation in (operator.add, operator.sub, operator.mod)
+    return exact_real(result, fraction) if is_real else result
+
+
+def _on_codes(operation: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
+    return real_operator(operation, partial(on_codes, operation))
+
+
+def product(a: Real, b: Real) -> Real:
+    return exact_real(exact.multiply(a._value, b._value), a._fraction + b._fraction)
 
 
 def _quotient(a: Real, b: Real) -> Real:
-    divisor = b._value
-    if divisor.known and divisor.low == 0:
-        raise ZeroDivisionError("division by zero")
-    if not divisor.known or divisor.low.bit_count() > 1:
-        raise UsageError(
-            "only division by a power of two is exact; multiply by a constant such as "
-            "UFixed[0, 16](1 / 3), or by approximate(lambda t: 1 / t, ...)"
-        )
-    return (a if divisor.low > 0 else -a) << b._fraction + 1 - divisor.low.bit_length()
+    from xag2qs._python.quotients import divided
+
+    return divided(a, b)
 
 
 if TYPE_CHECKING:
@@ -113,13 +112,16 @@ class Real(Scalar, metaclass=_Indexable):
     """A real number in a traced function. One that is no `Fixed` or `UFixed` is exact."""
 
     __slots__ = ()
+    _rank = 2
     _fraction: ClassVar[int] = 0  # the bits after the point
 
     def __init__(self, x: Any) -> None:
         """Convert `x`, whose value must be sure to stay. Only a float is rounded, to nearest."""
         if not isinstance(x, Scalar) and not hasattr(x, "__index__"):
-            x = _real(exact.constant(nearest_code(_constant(x), self._fraction)), self._fraction)
-        real, name = as_real(x), _name(self)
+            code = nearest_code(_constant(x), self._fraction)
+            x = exact_real(exact.constant(code), self._fraction)
+        name = _name(self)
+        real = as_real(x)._converted(self._fraction, name)
         lost = real._fraction - self._fraction
         if self._width and lost > 0 and set(real._value.resized(lost)) != {FALSE}:
             raise UsageError(
@@ -162,15 +164,23 @@ class Real(Scalar, metaclass=_Indexable):
             )
         return make(self._word(), self._value)
 
-    __add__, __radd__ = _on_codes(operator.add, is_real=True)
-    __sub__, __rsub__ = _on_codes(operator.sub, is_real=True)
-    __mul__, __rmul__ = _both_ways(_product)
-    __truediv__, __rtruediv__ = _both_ways(_quotient)
+    __add__, __radd__ = _on_codes(operator.add)
+    __sub__, __rsub__ = _on_codes(operator.sub)
+    __mul__, __rmul__ = real_operator(operator.mul, product)
+    __truediv__, __rtruediv__ = real_operator(operator.truediv, _quotient)
+    __floordiv__, __rfloordiv__ = _on_codes(operator.floordiv)
+    __mod__, __rmod__ = _on_codes(operator.mod)
     __lt__, __gt__ = _on_codes(operator.lt)
     __le__, __ge__ = _on_codes(operator.le)
     __eq__ = _on_codes(operator.eq)[0]
     __ne__ = _on_codes(operator.ne)[0]
     __hash__ = Scalar.__hash__
+
+    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+        return self // other, self % other
+
+    def __rdivmod__(self, other: Any) -> tuple[Any, Any]:
+        return other // self, other % self
 
     def __pow__(self, exponent: SupportsIndex) -> Real:
         power = value_of(exponent) if hasattr(exponent, "__index__") else None
@@ -179,8 +189,8 @@ class Real(Scalar, metaclass=_Indexable):
                 "an exponent must be a constant int, 0 or more; "
                 "for another power write approximate(lambda t: t**p, ...)"
             )
-        fraction = _real(power, self._fraction * power.low)._fraction
-        return _real(exact.power(self._value, power), fraction)
+        fraction = exact_real(power, self._fraction * power.low)._fraction
+        return exact_real(exact.power(self._value, power), fraction)
 
     def __lshift__(self, amount: SupportsIndex) -> Real:
         """Times a constant power of two. The point moves, and no bit is lost."""
@@ -188,19 +198,19 @@ class Real(Scalar, metaclass=_Indexable):
         if not places.known:
             raise UsageError("the point moves only by a constant; multiply by 1 << k instead")
         fraction = self._fraction - places.low
-        return _real(make(Word, self._value) << max(-fraction, 0), max(fraction, 0))
+        return exact_real(make(Word, self._value) << max(-fraction, 0), max(fraction, 0))
 
     def __rshift__(self, amount: SupportsIndex) -> Real:
         return self << -make(Word, value_of(amount))
 
     def __neg__(self) -> Real:
-        return _real(-make(Word, self._value), self._fraction)
+        return exact_real(-make(Word, self._value), self._fraction)
 
     def __pos__(self) -> Self:
         return self
 
     def __abs__(self) -> Real:
-        return _real(exact.absolute(self._value), self._fraction)
+        return exact_real(exact.absolute(self._value), self._fraction)
 
     def __floor__(self) -> Word:
         return self._code(0, "down")
@@ -211,7 +221,9 @@ class Real(Scalar, metaclass=_Indexable):
     def __trunc__(self) -> Word:
         return self._code(0, "zero")
 
-    def __round__(self) -> Word:
+    def __round__(self, ndigits: None = None) -> Word:
+        if ndigits is not None:
+            raise UsageError("decimal places are not exact in binary; write round(x * 100)")
         return self._code(0, "even")
 
     def __int__(self) -> int:
@@ -222,11 +234,19 @@ class Real(Scalar, metaclass=_Indexable):
         self._known(
             "a traced value is no float; for a function of it, write approximate(f, x, ...)"
         )
-        return float(Fraction(self._value.low, 1 << self._fraction))
+        return float(self._plain())
 
-    def _plain(self) -> object:
+    def _plain(self) -> float | Fraction:
         value = Fraction(self._value.low, 1 << self._fraction)
         return float(value) if self._value.low.bit_length() <= 53 else value
+
+    def _as_term(self) -> Real:
+        """This number, for code that reads its value. One that is not known exactly refuses."""
+        return self
+
+    def _converted(self, fraction: int, name: str) -> Real:
+        """What this number becomes on its way into the format `name`, unless it is refused."""
+        return self
 
     def _code(self, fraction: int, rounding: Rounding = "down") -> Word:
         """This number times 2**fraction, as an integer."""
@@ -281,14 +301,14 @@ class Real(Scalar, metaclass=_Indexable):
         return value
 
     @classmethod
-    def _common_type(cls, choices: Sequence[object]) -> type[Scalar]:
+    def _chosen(cls, choices: Sequence[Any], choose: Callable[[list[Any]], Any]) -> Any:
         reals = [as_real(choice) for choice in choices]
         fraction = max(real._fraction for real in reals)
-        if cls._width and fraction == cls._fraction:
-            codes = [real._code(fraction)._value for real in reals]
-            if all(map(cls._word()._holds, codes)):
-                return cls
-        return _exact_type(fraction)
+        codes = [real._code(fraction) for real in reals]
+        code = value_of(choose(codes))
+        if cls._width and fraction == cls._fraction and cls._word()._holds(code):
+            return cls._from_code(code)
+        return exact_real(code, fraction)
 
 
 if TYPE_CHECKING:

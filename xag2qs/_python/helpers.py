@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import fields, is_dataclass
 from typing import Any, SupportsIndex
 
@@ -10,11 +10,14 @@ from xag2qs._arithmetic import words
 from xag2qs._arithmetic.lookups import add_lookup
 from xag2qs._arithmetic.tables import tables_of
 from xag2qs._errors import UsageError
+from xag2qs._logic.xag import TRUE
 from xag2qs._python import exact
 from xag2qs._python.exact import Value
 from xag2qs._python.path_proofs import within
-from xag2qs._python.scalar import Scalar
+from xag2qs._python.scalar import Scalar, is_numpy
+from xag2qs._python.widths import declared_type
 from xag2qs._python.word import (
+    Bit,
     Word,
     amount_of,
     common_type,
@@ -40,8 +43,8 @@ def select(condition: SupportsIndex, if_true: Any, if_false: Any) -> Any:
         record: Any = type(if_true)
         return record(**{name: select(condition, *pair) for name, pair in pairs.items()})
     if not groups:
-        if kind := _coded_type([if_true, if_false]):
-            return kind._from_code(exact.select(bit, kind(if_true)._value, kind(if_false)._value))
+        if choose := _chooser([if_true, if_false]):
+            return choose([if_true, if_false], lambda pair: select(condition, *pair))
         value = exact.select(bit, value_of(if_true), value_of(if_false))
         return make(common_type(value, if_true, if_false), value)
     if len(groups) < 2 or len(if_true) != len(if_false):
@@ -61,6 +64,9 @@ def lookup(table: Sequence[Any], index: SupportsIndex) -> Any:
     """
     if not isinstance(table, Sized):
         raise UsageError(f"lookup needs a list of entries first, not {type(table).__name__}")
+    if isinstance(index, Word) and index._is_complement:
+        # As in `table[~x]`, which Python counts from the end.
+        index = select(index < 0, index + len(table), make(Word, index._value))
     position = within(value_of(index), 0, len(table) - 1)
     exact.check_amount(position)
     if position.high >= len(table):
@@ -73,9 +79,8 @@ def lookup(table: Sequence[Any], index: SupportsIndex) -> Any:
     # Repeating the lower half in the places that cannot be reached costs the fewest ANDs.
     size = 1 << len(position.bits)
     entries += entries[len(entries) - size // 2 : size // 2]
-    if kind := _coded_type(listed):
-        codes = [make(Word, kind(entry)._value) for entry in listed]
-        return kind._from_code(value_of(lookup(codes, index)))
+    if choose := _chooser(listed):
+        return choose(listed, lambda column: lookup(column, index))
     if all(not isinstance(x, tuple | list) and value_of(x).known for x in entries):
         value = _constant_lookup([int(x) for x in entries], position)
         return make(_entry_type(listed, value), value)
@@ -168,21 +173,37 @@ def _rotate(x: Word, amount: SupportsIndex, direction: int) -> Word:
     if steps.low < 0:
         steps = exact.divide(steps, exact.constant(len(bits)))[1]
     net = exact.network_of(value_of(x), steps)
+    exact.check_ands(len(bits) * sum(bit > TRUE for bit in steps.bits), "this rotation")
     rotated = words.rotate(net, bits[::direction], steps.bits)[::direction]
-    return type(x).wrap(from_literals(net, rotated))
+    return declared_type(x).wrap(from_literals(net, rotated))
 
 
 def _single_bit(x: object, role: str) -> Value:
-    value = value_of(x)
+    value = value_of(Bit(x) if isinstance(x, Word) and x._width == 1 and x._is_complement else x)
     if value.low < 0 or value.high > 1:
         raise UsageError(f"{role} must be one bit; write x != 0, or x[0] for the lowest bit")
     return value
 
 
-def _coded_type(choices: Sequence[object]) -> type[Scalar] | None:
-    """The type that the choices share, unless they are all integers."""
-    coded = (x for x in choices if isinstance(x, Scalar) and not isinstance(x, Word))
-    return next((x._common_type(choices) for x in coded), None)
+def _chooser(choices: Sequence[object]) -> Callable[..., Any] | None:
+    """How one of these is chosen, as in `Scalar._chosen`. None for integers and for groups."""
+    if set(map(type, choices)) == {int} or any(map(_is_group, choices)):
+        return None
+    if any(map(is_numpy, choices)):
+        from xag2qs._python.arrays.dtypes import chosen
+
+        return chosen
+    kinds: list[type[Scalar]] = [type(x) for x in choices if isinstance(x, Scalar)]
+    if any(isinstance(x, float) for x in choices):
+        from xag2qs._python.floats import Float
+
+        kinds.append(Float)
+    kind = max(kinds, key=lambda kind: kind._rank, default=Word)
+    return kind._chosen if kind._rank else None
+
+
+def _is_group(x: object) -> bool:
+    return isinstance(x, tuple | list) or is_dataclass(x) or bool(getattr(x, "ndim", 0))
 
 
 def _entry_type(table: Sequence[Any], value: Value) -> type[Word]:

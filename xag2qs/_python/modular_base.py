@@ -10,6 +10,7 @@ from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
 from xag2qs._python.exact import shown
 from xag2qs._python.helpers import lookup, select
+from xag2qs._python.path_proofs import within
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import UInt, Word, amount_of, from_literals, make, sized, value_of
 
@@ -27,6 +28,7 @@ class Residue(Scalar):
     """A member of a finite ring. A subclass defines the operations on two of its own members."""
 
     __slots__ = ()
+    _rank = 4
     _modulus: ClassVar[int] = 0
     _example: ClassVar[str]  # a type of the family, for messages
 
@@ -43,7 +45,7 @@ class Residue(Scalar):
                 )
             self._value = x._value
             return
-        self._value = value = value_of(x)
+        self._value = value = within(value_of(x), *self._code_range())
         if value.low < 0 or value.high > self._code_range()[1]:
             found = shown(value.low)
             if not value.known:

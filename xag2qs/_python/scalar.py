@@ -7,13 +7,15 @@ A new type, such as a residue or a fixed-point number, is a subclass in a file o
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Self
 
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
 from xag2qs._python.exact import Value
+from xag2qs._python.failures import may_fail
 from xag2qs._python.identity import Identity
 from xag2qs._python.paths import decide
 from xag2qs._python.session import current_run
@@ -26,6 +28,10 @@ class Scalar(Identity):
     _value: Value  # the code
     _width: ClassVar[int] = 0  # the bits of a port; zero in a family such as `UInt`
     _signed: ClassVar[bool] = False  # whether the code is in two's complement
+    # Of choices that differ in type, the one of the highest rank says how they are selected.
+    _rank: ClassVar[int] = 1
+    # What plain Python may hold in its place, if that is a scalar of numpy; see `arrays/dtypes.py`.
+    _dtypes: ClassVar[frozenset[Any]] = frozenset()
     # Makes numpy's scalars defer to the reflected operators.
     __array_ufunc__: ClassVar[Any] = None
 
@@ -40,12 +46,12 @@ class Scalar(Identity):
         return low, low + (1 << cls._width) - 1
 
     @classmethod
-    def _common_type(cls, choices: Sequence[object]) -> type[Scalar]:
-        """The type to which `choices` are converted before one of them is selected.
+    def _chosen(cls, choices: Sequence[Any], choose: Callable[[list[Any]], Any]) -> Any:
+        """One of `choices`, of which some have this type. `choose` picks one from integers."""
+        from xag2qs._python.word import Word, make, value_of
 
-        `cls` is the type of the first that is no integer.
-        """
-        return cls
+        codes = [make(Word, cls(choice)._value) for choice in choices]
+        return cls._from_code(value_of(choose(codes)))
 
     def _plain(self) -> object:
         """The Python number that a constant stands for."""
@@ -85,13 +91,35 @@ class Scalar(Identity):
         check_network(truth, current_run().net)
         return truth.low != 0 if truth.known else decide(truth.bits[0])
 
-    def __array__(self, *_: object, **__: object) -> Any:
+    def __array__(self, dtype: object = None, **_: object) -> Any:
         """Makes this one item of a numpy array, although a word is also a sequence of bits."""
-        import numpy
+        from xag2qs._python.arrays.dtypes import boxed, unseen
 
-        array = numpy.empty((), dtype=object)
-        array[()] = self
-        return array
+        return boxed(self if dtype is not None else unseen(self))
+
+
+def is_numpy(x: object) -> bool:
+    """Whether `x` is an array or a scalar of numpy, or stands for such a scalar."""
+    if isinstance(x, Scalar):
+        return bool(x._dtypes)
+    numpy = sys.modules.get("numpy")
+    return numpy is not None and isinstance(x, numpy.ndarray | numpy.generic)
+
+
+def as_in_numpy(operation: Callable[..., Any], *operands: object) -> Any:
+    """What one of Python's operators gives, where an operand is numpy's."""
+    from xag2qs._python.arrays.traced import operate
+
+    return operate(operation, *operands)
+
+
+def nonzero(divisor: Value, failure: type[Exception] = ZeroDivisionError) -> Value:
+    """`divisor`, after noting that Python fails where it is zero."""
+    if not divisor.known and divisor.low <= 0 <= divisor.high:
+        check_network(divisor, current_run().net)
+        is_zero = exact.equal(divisor, exact.constant(0))
+        may_fail(is_zero.bits[0], failure, "the divisor is not zero")
+    return divisor
 
 
 def check_network(value: Value, net: Xag) -> None:

@@ -16,7 +16,7 @@ from xag2qs._logic.xag import Xag
 from xag2qs._real.coefficients import rounded
 from xag2qs._real.design import Design
 from xag2qs._real.folding import Folding
-from xag2qs._real.formula import Formula, formula_of
+from xag2qs._real.formula import Formula, formula_of, transcribed_formula_of
 from xag2qs._real.measuring import Measurement
 from xag2qs._real.network import network_of
 from xag2qs._real.search import TUNING, network_cost, promising_designs
@@ -27,7 +27,6 @@ from xag2qs._real.target import Target
 class _Effort:
     exhaustive_bits: int = 24  # a domain of so many inputs is tried in full
     samples: int = 1 << 15
-    samples_without_proof: int = 1 << 18
     designs: int = 12
     # Rounding errors seldom add up to their bound. Where every input is tried, a design is chosen
     # for the usual gain, and then made as bold as its inputs allow.
@@ -53,14 +52,15 @@ _KNOWN: Final[dict[Hashable, Approximation]] = {}
 
 def approximation_of(target: Target, only_known: bool = False) -> Approximation:
     """Raises `UsageError` for a target that cannot be met. `only_known` forbids a new design."""
-    formula = formula_of(target.function)
+    own = formula_of(target.function)
+    formula = own or transcribed_formula_of(target.function)
     formats = target.fraction, target.first, target.last, target.result, target.tolerance
     key = formula or _identity(target), formats
     if key not in _KNOWN:
         if only_known:
             raise LookupError(key)
         target.check_tolerance()
-        _KNOWN[key] = _Designer(target, formula).approximation()
+        _KNOWN[key] = _Designer(target, formula, is_transcribed=own is None).approximation()
         if len(_KNOWN) > _EFFORT.remembered:
             del _KNOWN[next(iter(_KNOWN))]
     return _KNOWN[key]
@@ -78,8 +78,8 @@ def _identity(target: Target) -> Hashable:
 
 
 class _Designer:
-    def __init__(self, target: Target, formula: Formula | None) -> None:
-        self.target, self.formula = target, formula
+    def __init__(self, target: Target, formula: Formula | None, is_transcribed: bool) -> None:
+        self.target, self.formula, self._is_transcribed = target, formula, is_transcribed
         self._witnesses = set(target.scanned_codes)
         self._is_small = target.count <= 1 << _EFFORT.exhaustive_bits
         self._allowed = target.allowed  # before a result is reflected into its format
@@ -87,6 +87,13 @@ class _Designer:
 
     def approximation(self) -> Approximation:
         target, caution = self.target, 1.0
+        if not self._is_small:
+            from xag2qs._real.series import is_supported
+
+            if not (self.formula and is_supported(self.formula)):
+                raise self._unproved(
+                    "interval arithmetic cannot follow f", "write f with numpy's usual functions"
+                )
         for _ in range(_EFFORT.designs):
             count = len(self._witnesses)
             self._allow_for_overflow()
@@ -153,42 +160,56 @@ class _Designer:
     def _bounded(self, design: Design) -> Approximation | None:
         """Samples check the network against the design, and intervals the design against f."""
         from xag2qs._real.enclosure import enclose
-        from xag2qs._real.series import is_supported
 
         assert design.horner
+        assert self.formula
         coefficients, network = rounded(design, design.horner), network_of(design)
         measured = Measurement(network, self.target, self._samples(design))
         if measured.failures or not coefficients.always_fit:
             self._witnesses.update(measured.failures)
             return None
-        if self.formula and is_supported(self.formula):
-            rounding = design.horner.rounding_error
-            limit = (self._allowed if design.fitter.degree else self.target.allowed) - rounding
-            overflows = coefficients.highest > self.target.result.highest
-            overflows |= coefficients.lowest < self.target.result.lowest
-            overshoot = self._overshoot if overflows else None
-            distance, suspects = enclose(
-                self.formula, design, coefficients.polynomials, limit, overshoot
-            )
-            if distance <= limit:
-                # Reflecting a result into its format adds up to a last bit.
-                bound = min(distance + rounding + overflows, self.target.allowed)
-                return self._finished(network, measured, bound, "interval arithmetic")
-            # Otherwise numpy and exact arithmetic disagree, or the intervals stay too wide.
-            is_new = not self._witnesses.issuperset(suspects)
-            if is_new or suspects and design.boldness > _EFFORT.least_boldness:
-                self._witnesses.update(suspects)
-                return None
-        samples = self._samples(design, _EFFORT.samples_without_proof)
-        measured = Measurement(network, self.target, samples)
-        self._witnesses.update(measured.failures)
-        if measured.failures:
-            return None
-        return self._finished(network, measured, measured.worst, "sampled")
+        rounding = design.horner.rounding_error
+        limit = (self._allowed if design.fitter.degree else self.target.allowed) - rounding
+        overflows = coefficients.highest > self.target.result.highest
+        overflows |= coefficients.lowest < self.target.result.lowest
+        overshoot = self._overshoot if overflows else None
+        distance, suspects = enclose(
+            self.formula, design, coefficients.polynomials, limit, overshoot
+        )
+        if distance <= limit:
+            # Reflecting a result into its format adds up to a last bit.
+            bound = min(distance + rounding + overflows, self.target.allowed)
+            return self._finished(network, measured, bound, "interval arithmetic")
+        if self._is_transcribed and suspects:
+            self._refuse_peak(network, suspects[0])
+        # Otherwise numpy and exact arithmetic disagree, or the intervals stay too wide.
+        is_new = not self._witnesses.issuperset(suspects)
+        if not is_new and not (suspects and design.boldness > _EFFORT.least_boldness):
+            near = f" near {self.target.place(suspects[0])}" if suspects else ""
+            raise self._unproved(f"intervals stay too wide{near}", "simplify f")
+        self._witnesses.update(suspects)
+        return None
 
-    def _samples(self, design: Design, count: int = _EFFORT.samples) -> list[int]:
+    def _refuse_peak(self, network: Xag, suspect: int) -> None:
+        """A transcribed formula only confirms a design that samples of f itself have led to."""
+        target = self.target
+        steps = (side << bits for side in (1, -1) for bits in range(target.count.bit_length()))
+        near = [suspect + step for step in steps if target.first <= suspect + step <= target.last]
+        if failures := Measurement(network, target, near).failures:
+            raise self._unproved(
+                f"f has a peak near {target.place(failures[0])} that is narrower than the samples",
+                "write f with numpy's functions in place of math and if",
+            )
+
+    def _unproved(self, cause: str, advice: str) -> UsageError:
+        return UsageError(
+            f"no bound on the error can be proved, since {cause}; {advice}, or round x to at most "
+            f"{_EFFORT.exhaustive_bits} bits, so that every input is tried"
+        )
+
+    def _samples(self, design: Design) -> list[int]:
         """The witnesses, random inputs, and the ends and some of the inside of each segment."""
-        target, rng = self.target, Random(0)
+        target, rng, count = self.target, Random(0), _EFFORT.samples
         inputs = {*self._witnesses, *(rng.randint(target.first, target.last) for _ in range(count))}
         inside = min(count // design.layout.entries, 64)
         for page in design.layout.pages:
@@ -209,7 +230,7 @@ class _Designer:
         network: Xag,
         measured: Measurement,
         bound: float,
-        method: Literal["exhaustive", "interval arithmetic", "sampled"],
+        method: Literal["exhaustive", "interval arithmetic"],
     ) -> Approximation:
         target = self.target
         first, last = (math.ldexp(code, -target.fraction) for code in (target.first, target.last))

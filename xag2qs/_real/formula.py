@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from itertools import count
+from typing import Any, Final
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from xag2qs._real.transcribing import transcribed
 
 # The name of a numpy function, and its operands: a float in hexadecimal, or the place of an
 # earlier operation. The first operation gives the argument, and the last the result.
@@ -15,19 +20,68 @@ Operation = tuple[str, tuple[int | str, ...]]
 Formula = tuple[Operation, ...]
 
 
+_MOST_PATHS: Final = 256
+
+
 def formula_of(function: Callable[[Any], Any]) -> Formula | None:
     """None if the function does more with its argument than apply numpy's functions to it."""
-    tape: list[Operation] = [("argument", ())]
+    tape = _Tape()
     try:
         _record(tape, "positive", function(_Term(tape, 0)))
     except Exception:
         return None
-    return tuple(tape)
+    return tuple(tape.operations)
 
 
-def _record(tape: list[Operation], name: str, *operands: Any) -> _Term:
-    tape.append((name, tuple(map(_reference, operands))))
-    return _Term(tape, len(tape) - 1)
+def transcribed_formula_of(function: Callable[[Any], Any]) -> Formula | None:
+    """That of a function that uses `math` or `if`. It runs once for each way through it."""
+    tape, paths = _Tape(), count()
+    copy = transcribed(function, partial(_record, tape), lambda x: isinstance(x, _Term))
+
+    def value(fixed: list[tuple[_Term, bool]]) -> Any:
+        if next(paths) == _MOST_PATHS:
+            raise OverflowError
+        made = tape.decisions = list(fixed)
+        tape.reached = 0
+        try:
+            result = copy(_Term(tape, 0))
+        except (ValueError, ZeroDivisionError):
+            result = math.nan
+        while len(made) > len(fixed):
+            condition, _ = made.pop()
+            result = _record(tape, "where", condition, result, value([*made, (condition, False)]))
+        return result
+
+    try:
+        _record(tape, "positive", value([]))
+    except Exception:
+        return None
+    return tuple(tape.operations)
+
+
+class _Tape:
+    def __init__(self) -> None:
+        self.operations: list[Operation] = [("argument", ())]
+        self.places: dict[Operation, int] = {}
+        # The way taken at each branch, if branches are followed, and how many this run has met.
+        self.decisions: list[tuple[_Term, bool]] | None = None
+        self.reached = 0
+
+    def decide(self, condition: _Term) -> bool:
+        if self.decisions is None or self.reached == _MOST_PATHS:
+            raise TypeError("a branch on the argument")
+        if self.reached == len(self.decisions):
+            self.decisions.append((condition, True))
+        self.reached += 1
+        return self.decisions[self.reached - 1][1]
+
+
+def _record(tape: _Tape, name: str, *operands: Any) -> _Term:
+    operation = name, tuple(map(_reference, operands))
+    if operation not in tape.places or name == "positive":
+        tape.places[operation] = len(tape.operations)
+        tape.operations.append(operation)
+    return _Term(tape, tape.places[operation])
 
 
 def _reference(operand: Any) -> int | str:
@@ -41,7 +95,7 @@ def _reference(operand: Any) -> int | str:
 
 
 class _Term(NDArrayOperatorsMixin):
-    def __init__(self, tape: list[Operation], place: int) -> None:
+    def __init__(self, tape: _Tape, place: int) -> None:
         self.tape, self.place = tape, place
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
@@ -58,7 +112,7 @@ class _Term(NDArrayOperatorsMixin):
         return NotImplemented
 
     def __bool__(self) -> bool:
-        raise TypeError("a branch on the argument")
+        return self.tape.decide(self)
 
 
 def _clip(a: Any, a_min: Any, a_max: Any) -> Any:
