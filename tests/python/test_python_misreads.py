@@ -8,7 +8,7 @@ from support import table
 
 import xag2qs
 from xag2qs import UInt
-from xag2qs._python import exact, word
+from xag2qs._python import word
 
 
 @pytest.mark.parametrize(
@@ -74,8 +74,8 @@ def test_text_may_be_printed(tmp_path, capsys):
 @pytest.fixture
 def faulty_product(monkeypatch):
     """A fault in the tracer, which constant words share: each product is one too large."""
-    faulty = word._arithmetic(lambda a, b: exact.add(exact.multiply(a, b), exact.constant(1)))
-    monkeypatch.setattr(word.Word, "__mul__", faulty[0])
+    product = word.Word.__mul__
+    monkeypatch.setattr(word.Word, "__mul__", lambda a, b: product(a, b) + 1)
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def test_random_operators_give_what_plain_ints_and_floats_do(seed):
         found = [*numbers, a, b]
         for pair, (left, right) in zip(steps, places, strict=True):
             operands = found[2 + left], found[right]
-            has_float = any(type(each).__name__ == "float" for each in operands)
+            has_float = not all(isinstance(each, int) for each in operands)
             found.append(pair[not has_float](*operands))
         return found[4:]
 

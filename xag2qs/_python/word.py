@@ -356,6 +356,7 @@ class Word(Scalar, IntIdentity, metaclass=_Indexable):
         if len(ends) < 2 or min(ends) < 0 or (span.step or 1) < 0:
             bits = literals_of(self, "an index from the top")
         else:
+            note_width_read()
             bits = self._value.resized(self._width or _checked_width(max(*ends, 1)))
         if max(map(abs, ends)) > len(bits) or not bits[span]:
             raise UsageError(
