@@ -96,3 +96,12 @@ def test_an_operation_in_place_is_checked_with_all_its_functors(tmp_path):
     path.write_text(text.replace("EXTRA", "CZ(x[0], x[4]);"))
     with pytest.raises(xag2qs.VerificationError, match="wrong phase"):
         xag2qs.verify_qsharp(path, xag2qs.from_function(add), **options)
+
+
+def test_an_operation_is_found_behind_its_namesake_in_the_prelude(tmp_path):
+    net = xag2qs.read(SAMPLES / "majority.v")
+    net.name = "MX"
+    xag2qs.compile(net).write(tmp_path / "project")
+    (result,) = xag2qs.verify_qsharp(tmp_path / "project", net).checks
+    assert result.coverage == "exhaustive"
+    assert "Main.MX" in result.detail

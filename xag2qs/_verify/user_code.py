@@ -118,12 +118,15 @@ def _load(path: str) -> Context:
 def _find(context: Context, path: str, name: str, signature: Signature) -> str:
     arguments = "q, q" if signature.has_y else "q"
     spellings = [name, *filter(None, [joined_name(name)])]
-    for operation in (prefix + spelling for spelling in spellings for prefix in ("", "Main.")):
-        if _compiles(context, f"let _ = {operation};"):
-            if _compiles(context, f"let f = {operation}; let q : Qubit[] = []; f({arguments});"):
-                return operation
-            registers = "x : Qubit[], y : Qubit[]" if signature.has_y else "x : Qubit[]"
-            raise InputError(f"for kind {signature.kind!r}, {name} must take ({registers})", path)
+    candidates = [prefix + spelling for spelling in spellings for prefix in ("", "Main.")]
+    # A name of the prelude, such as `MX`, compiles too, and hides the user's own.
+    known = [each for each in candidates if _compiles(context, f"let _ = {each};")]
+    for operation in known:
+        if _compiles(context, f"let f = {operation}; let q : Qubit[] = []; f({arguments});"):
+            return operation
+    if known:
+        registers = "x : Qubit[], y : Qubit[]" if signature.has_y else "x : Qubit[]"
+        raise InputError(f"for kind {signature.kind!r}, {name} must take ({registers})", path)
     raise InputError(f"there is no operation {name}; give its name", path)
 
 
