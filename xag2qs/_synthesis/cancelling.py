@@ -5,54 +5,71 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import compress
 
-from xag2qs._circuit.circuit import AND, CALL, CNOT, CZ, MEASURE, UNAND, WIRE_COUNTS, Circuit, X, Z
+from xag2qs._circuit.circuit import (
+    AND,
+    CALL,
+    CNOT,
+    CZ,
+    MEASURE,
+    UNAND,
+    WIRE_COUNTS,
+    Circuit,
+    Step,
+    X,
+    Z,
+)
 
 
 def without_cancelling_gates(circuit: Circuit) -> Circuit:
     """Gates that read a wire commute there, and so do gates that add into it."""
     steps = circuit.steps
     kept = bytearray([1]) * len(steps)
-    # For each wire, the positions of the steps so far that read it, and that change it.
-    reads: list[list[int]] = [[-1] for _ in range(circuit.wire_count)]
-    changes: list[list[int]] = [[-1] for _ in range(circuit.wire_count)]
-    latest: dict[tuple[int, int, int, int], int] = {}
+    # For each wire, the positions of the latest step that reads it, and that changes it.
+    read, changed = [-1] * circuit.wire_count, [-1] * circuit.wire_count
+    # For each position, what it took the place of in those: on its first wire, and on its second.
+    before_a, before_b = [-1] * len(steps), [-1] * len(steps)
+    # The latest position of each gate: of an X by its wire, and of another by its step.
+    flipped = [-1] * circuit.wire_count
+    latest: dict[Step, int] = {}
     earlier = [-1] * len(steps)  # for a position, the one before it with the same gate
 
-    def last(positions: list[int]) -> int:
-        while positions[-1] >= 0 and not kept[positions[-1]]:
-            positions.pop()
-        return positions[-1]
+    def cancel(twin: int, position: int, marks_of_a: list[int], marks_of_b: list[int]) -> None:
+        kind, a, b, _ = step = steps[position]
+        kept[twin] = kept[position] = 0
+        latest[step] = earlier[twin]
+        for wire, marks in ((a, marks_of_a), (b, marks_of_b))[: WIRE_COUNTS[kind]]:
+            while (last := marks[wire]) >= 0 and not kept[last]:
+                marks[wire] = before_a[last] if steps[last][1] == wire else before_b[last]
 
     for position, step in enumerate(steps):
         kind, a, b, c = step
         if kind == CNOT:
-            first, second = changes[a], reads[b]
-            reads[a].append(position)
-            changes[b].append(position)
+            twin = earlier[position] = latest.get(step, -1)
+            latest[step] = position
+            before_a[position], before_b[position] = read[a], changed[b]
+            read[a] = changed[b] = position
+            if twin > read[b] and twin > changed[a]:
+                cancel(twin, position, read, changed)
         elif kind == X:
-            first = second = reads[a]
-            changes[a].append(position)
-        elif kind in (Z, CZ):
-            first, second = changes[a], changes[b if kind == CZ else a]
-            for wire in step[1 : 1 + WIRE_COUNTS[kind]]:
-                reads[wire].append(position)
+            twin = earlier[position] = flipped[a]
+            before_a[position] = changed[a]
+            changed[a] = flipped[a] = position
+            if twin > read[a]:
+                cancel(twin, position, changed, changed)
+                flipped[a] = earlier[twin]
         elif kind in (AND, UNAND):
-            for positions in reads[a], reads[b], reads[c], changes[c]:
-                positions.append(position)
-            continue
+            read[a] = read[b] = read[c] = changed[c] = position
+        elif kind in (Z, CZ):
+            b = b if kind == CZ else a
+            twin = earlier[position] = latest.get(step, -1)
+            latest[step] = position
+            before_a[position], before_b[position] = read[a], read[b]
+            read[a] = read[b] = position
+            if twin > changed[a] and twin > changed[b]:
+                cancel(twin, position, read, read)
         else:
-            wires = circuit.calls[a].wires if kind == CALL else step[1 : 1 + WIRE_COUNTS[kind]]
-            for wire in wires:
-                reads[wire].append(position)
-            for wire in wires if kind in (MEASURE, CALL) else ():
-                changes[wire].append(position)
-            continue
-        twin = earlier[position] = latest.get(step, -1)
-        latest[step] = position
-        # The first two tests settle most steps without a call.
-        if twin < 0 or (second[-1] > twin and kept[second[-1]]):
-            continue
-        if last(first) < twin and last(second) < twin:
-            kept[twin] = kept[position] = 0
-            latest[step] = earlier[twin]
-    return replace(circuit, steps=list(compress(steps, kept)))
+            for wire in circuit.calls[a].wires if kind == CALL else step[1 : 1 + WIRE_COUNTS[kind]]:
+                read[wire] = position
+                if kind in (MEASURE, CALL):
+                    changed[wire] = position
+    return circuit if 0 not in kept else replace(circuit, steps=list(compress(steps, kept)))
