@@ -22,12 +22,12 @@ class DensityGauge:
     """A leaky bucket for the sizes of sets."""
 
     def __init__(self, tolerance: float = math.inf) -> None:
-        self._tolerance, self._excess = tolerance, 0
+        self._tolerance, self.excess = tolerance, 0
 
     def add(self, size: int) -> None:
-        if self._excess or size > _HARMLESS_SIZE:
-            self._excess = max(self._excess + size - _HARMLESS_SIZE, 0)
-            if self._excess > self._tolerance:
+        if self.excess or size > _HARMLESS_SIZE:
+            self.excess = max(self.excess + size - _HARMLESS_SIZE, 0)
+            if self.excess > self._tolerance:
                 raise DenseError
 
 

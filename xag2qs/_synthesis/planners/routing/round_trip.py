@@ -30,6 +30,7 @@ class RoundTrip(ABC):
         self.unitary = not executor.task.measures
         # The real wire of each virtual one. Outputs follow the route's own wires.
         self.places = [*x] + [UNBORN] * (route.wire_count + route.outputs - len(x))
+        self._claims: dict[int, Readout] = {}  # see `find_claims`
         self._results: dict[int, Condition] = {}  # for a row, its chain's from there on
         self._landings: dict[int, tuple[int, list[Step], list[int]]] = {}
 
@@ -55,30 +56,47 @@ class RoundTrip(ABC):
         """On the way back, nothing will read a row again."""
 
     def run(self) -> None:
+        executor, wires, places = self.executor, self.wires, self.places
+        first_row = self.route.inputs
+        # Most rows are one AND. Every plan computes those in the same way, and uncomputes them.
+        lone = {row for row, size in self.rows.sizes.items() if size == 1 and not self.unitary}
+        lone -= self._claims.keys()
         moves = []
         for event in self.route.events:
             if type(event) is Move:
-                moves.append(self._move(event.steps, event.born, event.dead))
+                if event.born or event.dead:
+                    self._move(event.steps, event.born, event.dead)
+                else:
+                    moves.append(placed := placed_linear(event.steps, places))
+                    executor.linear(placed)
             elif type(event) is Product:
-                self.forward(event)
+                if event.number in lone:
+                    wire = places[first_row + event.number] = wires.allocate_target()
+                    executor.compute(places[event.a], places[event.b], wire)
+                else:
+                    self.forward(event)
             elif type(event) is Ready:
                 self.enter_row(event.row)
             elif type(event) is Readout:
                 self.pass_readout(event)
             elif type(event) is Invocation:
-                self.executor.call(event.operation, map(self.place, event.wires))
+                executor.call(event.operation, map(self.place, event.wires))
             else:
-                self.wires.end_layer()
+                wires.end_layer()
         self.turn()
         for event in reversed(self.route.events):
             if type(event) is Move:
-                done = moves.pop()
                 if event.born or event.dead:
                     self._move(event.steps[::-1], event.dead, event.born)
                 else:
-                    self.executor.linear(reversed(done))
+                    executor.linear(moves.pop()[::-1])
             elif type(event) is Product:
-                self.backward(event)
+                if event.number in lone:
+                    wire = places[first_row + event.number]
+                    executor.uncompute(places[event.a], places[event.b], wire)
+                    wires.release(wire)
+                else:
+                    self.backward(event)
             elif type(event) is Readout:
                 self.read_out(event)
             elif type(event) is Ready:
@@ -86,17 +104,15 @@ class RoundTrip(ABC):
             elif type(event) is Invocation:
                 self._undo_call(event)
             else:
-                self.wires.end_layer()
+                wires.end_layer()
 
-    def _move(self, steps: list[Step], born: Sequence[int], dead: Sequence[int]) -> list[Step]:
+    def _move(self, steps: list[Step], born: Sequence[int], dead: Sequence[int]) -> None:
         places = self.places
         for wire in born:
             places[wire] = self.wires.allocate()
-        placed = placed_linear(steps, places)
-        self.executor.linear(placed)
+        self.executor.linear(placed_linear(steps, places))
         for wire in dead:
             self.wires.release(places[wire])
-        return placed
 
     def _undo_call(self, invocation: Invocation) -> None:
         wires = [self.places[wire] for wire in invocation.wires]

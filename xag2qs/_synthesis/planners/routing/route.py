@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -20,7 +20,8 @@ from xag2qs._synthesis.linear_maps import gathering, linear_steps, swaps_to
 from xag2qs._synthesis.planners.routing.rows import Rows
 
 
-class Move(NamedTuple):
+@dataclass(slots=True)
+class Move:
     """X and CNOT steps. The wires `born` are zero before them, and `dead` after them."""
 
     steps: list[Step]
@@ -28,7 +29,8 @@ class Move(NamedTuple):
     dead: Sequence[int] = ()
 
 
-class Product(NamedTuple):
+@dataclass(slots=True)
+class Product:
     """The wires `a` and `b` now hold the operands of an AND."""
 
     number: int
@@ -121,16 +123,11 @@ def find_route(
     A route that `holds` its outputs ends with those on wires, and the inputs back on theirs.
     """
     walk = _Walk(net, gates, rows, frame, holds)
-    if levels is None:
-        for number in walk.live:
-            if rows.ands[number] in operations:
-                walk.run_call(number, operations[rows.ands[number]])
-            else:
-                walk.run_layer((number,))
-    else:
-        for _, layer in groupby(walk.live, lambda number: levels[rows.ands[number]]):
-            walk.run_layer(list(layer))
-            frame.events.append(None)
+    layers: Iterable[Sequence[int]] = zip(walk.live)
+    if levels is not None:
+        by_level = groupby(walk.live, lambda number: levels[rows.ands[number]])
+        layers = (list(layer) for _, layer in by_level)
+    walk.run(layers, operations, levels is not None)
     held = walk.hold_outputs() if holds else ()
     wires, layered = frame.wire_count, levels is not None
     return Route(net.input_count, net.output_count, wires, rows, frame.events, layered, held)
@@ -184,9 +181,12 @@ class _Walk:
             uses[literal >> 1] += 1
         for number in self.live:
             node = rows.ands[number]
-            is_call = kinds[node] == RESULT
-            for literal in net.calls[node].arguments if is_call else (lefts[node], rights[node]):
-                uses[stand_ins[literal >> 1]] += 1
+            if kinds[node] == RESULT:
+                for literal in net.calls[node].arguments:
+                    uses[stand_ins[literal >> 1]] += 1
+            else:
+                uses[stand_ins[lefts[node] >> 1]] += 1
+                uses[stand_ins[rights[node] >> 1]] += 1
         self._xors = defaultdict(list)
         for xor in reversed(xors):
             node, a, b = xor
@@ -200,24 +200,39 @@ class _Walk:
                 frame.add_wire(literal >> 1, wire)
         self._advance(-1)
 
-    def run_layer(self, numbers: Sequence[int]) -> None:
-        frame, rows, uses = self._frame, self._rows, self._uses
-        literals: list[int] = []
-        for number in numbers:
-            literals += (self._net.lefts[rows.ands[number]], self._net.rights[rows.ands[number]])
-        wires = iter(self._expose(literals))
-        for number in numbers:
-            frame.events.append(Product(number, next(wires), next(wires)))
-            if number in rows.sizes and uses[rows.ands[number]]:
-                frame.add_wire(rows.ands[number], self._inputs + number)
-                if number in self._readouts:
-                    frame.events.append(Ready(number))
-                self._advance(number)
-        frame.settle()
+    def run(
+        self, layers: Iterable[Sequence[int]], operations: Mapping[int, Operation], ends: bool
+    ) -> None:
+        """With `ends`, the end of each layer is an event."""
+        frame, uses, stand_ins = self._frame, self._uses, self._stand_ins
+        events = frame.events
+        ands, sizes = self._rows.ands, self._rows.sizes
+        lefts, rights = self._net.lefts, self._net.rights
+        for layer in layers:
+            if ands[layer[0]] in operations and not ends:
+                self._run_call(layer[0], operations[ands[layer[0]]])
+                continue
+            literals: list[int] = []
+            for number in layer:
+                a, b = lefts[ands[number]], rights[ands[number]]
+                literals += 2 * stand_ins[a >> 1] + (a & 1), 2 * stand_ins[b >> 1] + (b & 1)
+            wires = iter(self._expose(literals))
+            for number in layer:
+                events.append(Product(number, next(wires), next(wires)))
+                if number in sizes and uses[ands[number]]:
+                    frame.add_wire(ands[number], self._inputs + number)
+                    if number in self._readouts:
+                        events.append(Ready(number))
+                        self._advance(number)
+                    elif number in self._xors:
+                        self._advance(number)
+            frame.settle()
+            if ends:
+                events.append(None)
 
-    def run_call(self, number: int, operation: Operation) -> None:
+    def _run_call(self, number: int, operation: Operation) -> None:
         frame, call = self._frame, self._net.calls[self._rows.ands[number]]
-        wires = self._expose(call.arguments)
+        wires = self._expose([2 * self._stand_ins[x >> 1] | x & 1 for x in call.arguments])
         results = [frame.new_wire() for _ in range(operation.circuit.outputs)]
         frame.events.append(Invocation(operation, wires + results))
         for node, wire in zip(call.nodes, results, strict=False):
@@ -244,14 +259,14 @@ class _Walk:
         frame.events.append(Move(linear_steps(cnots) + inverted + linear_steps(swaps)))
         return places[self._inputs :]
 
-    def _expose(self, originals: Sequence[int]) -> list[int]:
-        frame, stand_ins, uses = self._frame, self._stand_ins, self._uses
-        literals = [2 * stand_ins[literal >> 1] | literal & 1 for literal in originals]
+    def _expose(self, literals: Sequence[int]) -> list[int]:
+        frame, uses = self._frame, self._uses
         wires = frame.expose(literals)
         for literal in literals:
-            uses[literal >> 1] -= 1
-            if not uses[literal >> 1] and literal > 1:
-                frame.drop(literal >> 1)
+            node = literal >> 1
+            uses[node] -= 1
+            if not uses[node] and node:
+                frame.drop(node)
         return wires
 
     def _advance(self, time: int) -> None:

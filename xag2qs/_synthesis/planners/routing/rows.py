@@ -8,6 +8,7 @@ other AND for zero. An output may need some of those other ANDs besides.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -80,10 +81,11 @@ class Elimination:
         self._gauge = DensityGauge(tolerance)
         self._net = net
         self._pivots: set[int] = set()
-        self._leaders: dict[int, int] = {}  # for each row, the first of its chain
+        self._leaders: dict[int, int] = {}  # for a row of several ANDs, the first of its chain
         self._rests: dict[int, set[int]] = {}  # for each leader, its ANDs but for the pivot
         self._sharers: dict[frozenset[int], int] = {}
-        self._holders: list[set[int]] = []
+        # For each AND that is no pivot, the leaders whose rests hold it.
+        self._holders: defaultdict[int, set[int]] = defaultdict(set)
         self._residues: dict[int, set[int]] = {}
         self._uses = uses = [0] * len(net.kinds)
         for node in gates:
@@ -93,24 +95,25 @@ class Elimination:
             uses[literal >> 1] += 1
 
     def add_gates(self, gates: Sequence[int]) -> None:
-        net = self._net
+        net, residues = self._net, self._residues
         kinds, lefts, rights = net.kinds, net.lefts, net.rights
         for node in gates:
+            a, b = lefts[node] >> 1, rights[node] >> 1
             if kinds[node] == XOR:
-                self.add_xor(node, lefts[node] >> 1, rights[node] >> 1)
+                self.add_xor(node, a, b)
             elif kinds[node] == RESULT:
                 for literal in net.calls[node].arguments:
                     self.add_operand(literal >> 1)
-                self._holders.append(set())
                 self.ands.append(node)
             else:
-                self.add_operand(lefts[node] >> 1)
-                self.add_operand(rights[node] >> 1)
+                if a in residues:
+                    self.add_operand(a)
+                if b in residues:
+                    self.add_operand(b)
                 self.add_and(node)
 
     def add_and(self, node: int) -> None:
         self._residues[node] = {len(self.ands)}
-        self._holders.append(set())
         self.ands.append(node)
 
     def add_xor(self, node: int, a: int, b: int) -> None:
@@ -121,16 +124,24 @@ class Elimination:
         for operand in (a, b):
             if operand not in residues:
                 continue
-            # The last reader takes the set over, so that a long chain costs linear time.
-            part = self._reduced(operand).copy() if uses[operand] else residues.pop(operand)
-            if total is None or len(total) < len(part):
-                total, part = part, total or set()
-            total ^= part
+            if not uses[operand]:
+                # The last reader takes the set over, so that a long chain costs linear time.
+                part = residues.pop(operand)
+                if total is None:
+                    total = part
+                    continue
+                if len(total) < len(part):
+                    total, part = part, total
+                total ^= part
+            elif total is None:
+                total = self._reduced(operand).copy()
+            else:
+                total ^= self._reduced(operand)
         if total:
             residues[node] = total
 
     def add_operand(self, node: int) -> None:
-        self._uses[node] -= 1
+        """A signal loses its residue to the rows for good, so its uses no longer matter."""
         if node in self._residues:
             row = self._reduced(node)
             del self._residues[node]
@@ -139,12 +150,16 @@ class Elimination:
 
     def add_row(self, row: set[int]) -> None:
         pivot = max(row)
-        touched = self._holders[pivot]
-        self._gauge.add(min(len(touched), len(row)))
-        for leader in touched:
+        self._pivots.add(pivot)
+        touched = self._holders.pop(pivot, None)
+        if touched or self._gauge.excess:
+            self._gauge.add(min(len(touched or ()), len(row)))
+        for leader in touched or ():
             self._rests[leader] ^= row
+        if len(row) == 1:
+            return
         row.remove(pivot)
-        leader = pivot
+        touched, leader = touched or set(), pivot
         if len(row) >= _SHORTEST_SHARED:
             key = frozenset(row)
             leader = self._sharers.setdefault(key, pivot)
@@ -156,9 +171,7 @@ class Elimination:
             touched.add(pivot)
         for member in row if touched else ():
             self._holders[member] ^= touched
-        self._holders[pivot] = {pivot}
         self._leaders[pivot] = leader
-        self._pivots.add(pivot)
 
     def rows(self) -> Rows:
         outputs: list[list[int]] = [[] for _ in self.ands]
@@ -166,7 +179,7 @@ class Elimination:
             if literal >> 1 in self._residues:
                 for member in self._reduced(literal >> 1):
                     outputs[member].append(index)
-        sizes: dict[int, int] = {}
+        sizes = dict.fromkeys(sorted(self._pivots), 1)
         followers: dict[int, int] = {}
         latest: dict[int, int] = {}
         for pivot, leader in sorted(self._leaders.items()):
@@ -174,11 +187,16 @@ class Elimination:
             if leader != pivot and self._rests[leader]:
                 followers[latest[leader]] = pivot
             latest[leader] = pivot
-        return Rows(self.ands, sizes, followers, [sorted(rows) for rows in self._holders], outputs)
+        holders = [
+            [number] if number in sizes else sorted(self._holders.get(number, ()))
+            for number in range(len(self.ands))
+        ]
+        return Rows(self.ands, sizes, followers, holders, outputs)
 
     def _reduced(self, node: int) -> set[int]:
         residue = self._residues[node]
         for pivot in residue & self._pivots:
             residue.remove(pivot)
-            residue ^= self._rests[self._leaders[pivot]]
+            if pivot in self._leaders:
+                residue ^= self._rests[self._leaders[pivot]]
         return residue

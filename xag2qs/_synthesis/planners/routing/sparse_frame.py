@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
 
 from xag2qs._circuit.circuit import CNOT, Step, X
 from xag2qs._synthesis.planners.routing.density import DensityGauge
@@ -13,9 +12,12 @@ from xag2qs._synthesis.planners.routing.route import Frame, Move
 
 # A spanning tree costs time quadratic in its wires, so wider parities are cut into groups.
 _GROUP = 24
+# Among more wires, it pays to take the distances on masks.
+_MOST_SETS = 10
 # How much a CNOT that no operand needs must shorten the sets by.
 _LEAST_GAIN = 2
 _LONGEST_LEFT_ALONE = 8
+_FAR = 1 << 29
 # A CNOT onto a wire in more sets than this, as of a linear key schedule, counts as a long parity.
 _MOST_USERS, _USERS_FOR_A_WIRE = 512, 32
 
@@ -80,21 +82,24 @@ class SparseFrame(Frame):
         return wires, sum(self._flips[wire] for wire in wires) & 1
 
     def expose(self, literals: Sequence[int]) -> list[int]:
+        sets, slots, flips = self._sets, self._slots, self._flips
         taken: set[int] = set()
         wires = []
         shared = []
         for literal in literals:
-            parity = self._sets[self._slots[literal >> 1]]
+            parity = sets[slots[literal >> 1]]
             if parity <= taken:
                 wires.append(self.new_wire())
                 shared.append((literal, wires[-1]))
                 continue
-            self._gauge.add(len(parity))
             if len(parity) > 1:
+                self._gauge.add(len(parity))
                 self._gather(parity, taken)
+            elif self._gauge.excess:
+                self._gauge.add(1)
             (wire,) = parity
-            if self._flips[wire] != literal & 1:
-                self._flips[wire] ^= 1
+            if flips[wire] != literal & 1:
+                flips[wire] ^= 1
                 self._steps.append((X, wire, 0, 0))
             taken.add(wire)
             wires.append(wire)
@@ -109,9 +114,11 @@ class SparseFrame(Frame):
         if self._copies.born:
             self.events.append(Move(self._copies.steps, dead=self._copies.born))
             self._copies = Move([])
-        changed, self._changed = self._changed, []
-        for target in changed:
-            self._thin_out(target)
+        if self._changed:
+            for target in self._changed:
+                if len(self._users[target]) >= _LEAST_GAIN:
+                    self._thin_out(target)
+            self._changed.clear()
 
     def _copy(self, shared: list[tuple[int, int]]) -> None:
         steps: list[Step] = []
@@ -123,21 +130,21 @@ class SparseFrame(Frame):
         self._copies = Move(steps, born=[copy for _, copy in shared])
         self.events.append(self._copies)
 
-    def _gather(self, parity: set[int], taken: Collection[int]) -> None:
+    def _gather(self, parity: set[int], taken: set[int]) -> None:
         """Shrink a set to one wire, with no CNOT onto a wire that is taken."""
         users = self._users
-        free = sorted([(len(users[wire]), wire) for wire in parity if wire not in taken])
-        wires = [wire for _, wire in free]
+        wires = sorted(parity - taken if taken else parity)
+        wires.sort(key=lambda wire: len(users[wire]))
         self._changed.append(wires[0])
         if len(wires) < len(parity):
             for control in sorted(parity.difference(wires)):
                 own = users[control]
                 self._cnot(control, min([(len(own ^ users[w]), w) for w in wires[:_GROUP]])[1])
-        while len(wires) > 1:
-            groups = [wires[start : start + _GROUP] for start in range(0, len(wires), _GROUP)]
-            for group in groups:
-                self._gather_tree(group)
-            wires = [group[0] for group in groups]
+        while len(wires) > _GROUP:
+            for start in range(0, len(wires), _GROUP):
+                self._gather_tree(wires[start : start + _GROUP])
+            wires = wires[::_GROUP]
+        self._gather_tree(wires)
 
     def _gather_tree(self, wires: list[int]) -> None:
         """Add wires into the first along a minimum spanning tree.
@@ -148,37 +155,36 @@ class SparseFrame(Frame):
         if len(wires) == 2:
             self._cnot(wires[1], wires[0])
             return
-        users: Mapping[int, Any] = self._users
-        size: Callable[[Any], int] = len
-        if len(wires) > _LONGEST_LEFT_ALONE and len(users[wires[-1]]) > _GROUP:
-            users, size = _as_masks({wire: users[wire] for wire in wires}), int.bit_count
+        users = self._users
+        masks = _as_masks({wire: users[wire] for wire in wires}) if len(wires) > _MOST_SETS else {}
         newest = wires[0]
-        own = users[newest]
-        nearest = [[size(own ^ users[wire]), wire, newest] for wire in wires[1:]]
-        edges = []
-        while nearest:
-            edge = min(nearest)
-            nearest.remove(edge)
-            edges.append(edge)
-            newest = edge[1]
-            own = users[newest]
-            for entry in nearest:
-                distance = size(own ^ users[entry[1]])
-                if distance <= entry[0]:
-                    entry[0] = distance
-                    entry[2] = newest
-        for _, control, target in reversed(edges):
-            self._cnot(control, target)
+        distances = dict.fromkeys(sorted(wires[1:]), _FAR)
+        parents, order = {}, []
+        while distances:
+            own, mask, least = users[newest], masks.get(newest, 0), _FAR
+            for wire, distance in distances.items():
+                if masks:
+                    direct = (mask ^ masks[wire]).bit_count()
+                else:  # The difference itself would take longer to build.
+                    direct = len(own) + len(users[wire]) - 2 * len(own & users[wire])
+                if direct <= distance:
+                    distance = distances[wire] = direct
+                    parents[wire] = newest
+                if distance < least:
+                    least, nearest = distance, wire
+            newest = nearest
+            del distances[newest]
+            order.append(newest)
+        for control in reversed(order):
+            self._cnot(control, parents[control])
 
     def _thin_out(self, target: int) -> None:
         """Spend CNOTs on a wire while each shortens several sets, or they would keep growing."""
         users, sets = self._users, self._sets
         own = users[target]
-        if len(own) < _LEAST_GAIN:
-            return
         needed = len(own) + _LEAST_GAIN
-        _, shortest = min([(len(sets[slot]), slot) for slot in own])
-        for control in sorted(sets[shortest]):
+        shortest = min(map(sets.__getitem__, sorted(own)), key=len)
+        for control in sorted(shortest):
             if control != target and 2 * len(own & users[control]) >= needed:
                 self._cnot(control, target)
 
@@ -201,7 +207,7 @@ class SparseFrame(Frame):
 def _as_masks(sets: Mapping[int, set[int]]) -> dict[int, int]:
     """Short masks, whose distances are those of the sets and far quicker to take."""
     bits = {member: 1 << place for place, member in enumerate(set[int]().union(*sets.values()))}
-    return {key: sum(map(bits.__getitem__, members)) for key, members in sets.items()}
+    return {key: sum([bits[member] for member in members]) for key, members in sets.items()}
 
 
 class EagerFrame(SparseFrame):
