@@ -10,6 +10,7 @@ from functools import lru_cache
 from random import Random
 
 from xag2qs._logic.cones import Graph, cone
+from xag2qs._logic.values import value_of
 from xag2qs._logic.xag import AND
 
 
@@ -65,7 +66,7 @@ def random_patterns(count: int, cases: int, rng: Random) -> list[int]:
 def first_case(words: Sequence[int], cases: int) -> int:
     """The value that `words` spell in the first of the set `cases`."""
     position = (cases & -cases).bit_length() - 1
-    return sum((word >> position & 1) << index for index, word in enumerate(words))
+    return value_of(word >> position & 1 for word in words)
 
 
 def simulate_gates(net: Graph, gates: Iterable[int], words: dict[int, int], ones: int) -> None:
