@@ -9,8 +9,6 @@ from xag2qs._logic.xag import Xag
 from xag2qs._read import formats
 from xag2qs._read.choices import Choices
 from xag2qs._read.hierarchy import Definition, build_design, by_name, choose_top
-from xag2qs._read.libraries.genlib import built_in_cells, genlib_definitions
-from xag2qs._read.libraries.liberty import liberty_definitions
 from xag2qs._read.source import Source, load
 
 _LIBERTY = re.compile(r"(?m)^[ \t]*+(?:library|cell)\s*+\([^()]*+\)\s*+\{")
@@ -24,6 +22,9 @@ def is_cell_library(source: Source) -> bool:
 
 def definitions_in(source: Source) -> list[Definition]:
     if is_cell_library(source):
+        from xag2qs._read.libraries.genlib import genlib_definitions
+        from xag2qs._read.libraries.liberty import liberty_definitions
+
         return (liberty_definitions if _LIBERTY.search(source.text) else genlib_definitions)(source)
     known = formats.recognised(source)
     if known is None or known.definitions is None:
@@ -45,4 +46,8 @@ def read_design(
     """`top` is the one that the file itself marks, if any."""
     definitions = by_name(listed)
     top = choose_top(source, definitions, choices.top or top)
-    return build_design(built_in_cells() | definitions, top, choices)
+    if any(kind not in definitions for each in definitions.values() for kind in each.uses):
+        from xag2qs._read.libraries.genlib import built_in_cells
+
+        definitions = built_in_cells() | definitions
+    return build_design(definitions, top, choices)

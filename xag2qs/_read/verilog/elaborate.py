@@ -148,18 +148,19 @@ class _Elaborator:
         return bits
 
     def _add_plain(self, statements: PlainAssignments, bits: set[Signal]) -> None:
-        drive = self.netlist.drive
-        for (target, not_a, a, symbol, not_b, b), offset, line in statements.rows:
-            if target in bits and a in bits:
-                if b in bits:
-                    drive(target, _PLAIN_GATES[not_a, symbol, not_b], (a, b), line)
-                    continue
-                if not symbol:
-                    drive(target, gates.invert if not_a else gates.buffer, (a,), line)
-                    continue
-            # A whole bus, an undeclared name or a mistake: the general rules decide.
-            self.scanner.jump(offset, line)
-            self._add_assignment(parse_assignment(self.scanner))
+        drive, (rows, offset, line) = self.netlist.drive, statements
+        for text, target, not_a, a, symbol, not_b, b in rows:
+            is_plain = target in bits and a in bits
+            if is_plain and b in bits:
+                drive(target, _PLAIN_GATES[not_a, symbol, not_b], (a, b), line)
+            elif is_plain and not symbol:
+                drive(target, gates.invert if not_a else gates.buffer, (a,), line)
+            else:
+                # A whole bus, an undeclared name or a mistake: the general rules decide.
+                self.scanner.jump(offset + len("assign"), line)
+                self._add_assignment(parse_assignment(self.scanner))
+            offset += len(text)
+            line += text.count("\n")
 
     def _add_assignment(self, assignment: Assignment) -> None:
         line = assignment.line

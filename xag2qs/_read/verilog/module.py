@@ -42,10 +42,12 @@ class Instance(NamedTuple):
 class PlainAssignments(NamedTuple):
     """Consecutive statements like `assign y = a & ~b;`, which make up most of a large file.
 
-    Each row has the groups of `_PLAIN_ASSIGNMENT`, the offset of its target, and its line.
+    Each row has the groups of `_PLAIN_ASSIGNMENTS`. The first starts at `offset`, on `line`.
     """
 
-    rows: list[tuple[tuple[str, ...], int, int]]
+    rows: list[tuple[str, ...]]
+    offset: int
+    line: int
 
 
 @dataclass
@@ -62,8 +64,9 @@ class Module:
 
 
 _BIT = rf"({NAME}(?:\[[0-9]++\])?+|\\\S++)"
-_PLAIN_ASSIGNMENT = re.compile(
-    rf"assign\s++{_BIT}\s*+=\s*+(~?){_BIT}\s*+(?:([&|^])\s*+(~?){_BIT}\s*+)?;\s*+"
+# The first statement of another kind takes the rest of the text with it, which ends the search.
+_PLAIN_ASSIGNMENTS = re.compile(
+    rf"(assign\s++{_BIT}\s*+=\s*+(~?){_BIT}\s*+(?:([&|^])\s*+(~?){_BIT}\s*+)?;\s*+)|(?s:.*+)"
 )
 _PLAIN_WIRES = re.compile(rf"wire\s++({NAME}(?:\s*+,\s*+{NAME})*+)\s*+;")
 _INSTANCE = re.compile(rf"{_BIT}\s*+(?:#|{_BIT}\s*+[(\[])")
@@ -124,14 +127,13 @@ class _Parser:
 
     def _plain_assignments(self) -> bool:
         text, offset, line = self.scanner.text, self.scanner.start, self.scanner.line
-        rows = []
-        while match := _PLAIN_ASSIGNMENT.match(text, offset):
-            rows.append((match.groups(""), offset + len("assign"), line))
-            line += match[0].count("\n")
-            offset = match.end()
+        rows = _PLAIN_ASSIGNMENTS.findall(text, offset) if self.scanner.token == "assign" else []
+        while rows and not rows[-1][0]:
+            rows.pop()
         if rows:
-            self.module.statements.append(PlainAssignments(rows))
-            self.scanner.jump(offset, line)
+            self.module.statements.append(PlainAssignments(rows, offset, line))
+            end = offset + sum([len(row[0]) for row in rows])
+            self.scanner.jump(end, line + text.count("\n", offset, end))
         return bool(rows)
 
     def _plain_wires(self) -> bool:
