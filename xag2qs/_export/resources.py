@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,10 +27,19 @@ def render(template: str, /, **values: object) -> str:
 
 @cache
 def environment() -> Environment:
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+    from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
+    from jinja2.bccache import Bucket
+
+    class Cache(FileSystemBytecodeCache):
+        """Compiled templates lie with Python's own bytecode, if that folder can be written."""
+
+        def dump_bytecode(self, bucket: Bucket) -> None:
+            with suppress(OSError):
+                super().dump_bytecode(bucket)
 
     return Environment(
         loader=FileSystemLoader(data_folder("templates")),
+        bytecode_cache=Cache(str(Path(cache_from_source(__file__)).parent)),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Final, NamedTuple
 
 from xag2qs._export.qsharp.loops import INDEX
@@ -39,8 +40,16 @@ class Registers:
     """Variables that hold the wires, one after another."""
 
     def __init__(self, variables: Iterable[Variable]) -> None:
-        self._places = [(variable, i) for variable in variables for i in range(variable.width)]
+        self._variables = [variable for variable in variables if variable.width]
         self.used: set[str] = set()
+
+    @cached_property
+    def _places(self) -> list[tuple[Variable, int]]:
+        return [(variable, i) for variable in self._variables for i in range(variable.width)]
+
+    def whole(self) -> str:
+        """An array of all the wires."""
+        return " + ".join(v.name if v.is_array else f"[{v.name}]" for v in self._variables) or "[]"
 
     def qubit(self, wire: int) -> Expression:
         variable, index = self._places[wire]

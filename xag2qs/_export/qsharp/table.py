@@ -3,8 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
-from xag2qs._circuit.circuit import AND, CALL, CNOT, COMBINE, CZ_IF, UNAND, Call, Circuit, Operation
+from xag2qs._circuit.circuit import (
+    AND,
+    CALL,
+    CNOT,
+    COMBINE,
+    CZ_IF,
+    UNAND,
+    Call,
+    Circuit,
+    Operation,
+    X,
+)
 from xag2qs._export.qsharp.layout import INDENT, call_lines
 from xag2qs._export.qsharp.names import Scope
 from xag2qs._export.qsharp.registers import Registers, Variable
@@ -21,6 +33,7 @@ _THREE_ARGUMENTS = frozenset((AND, UNAND, COMBINE, CZ_IF))
 _SHORTEST_PARITY = 3
 # The QDK takes over a kilobyte to load an integer, so one holds two CNOTs where their wires fit.
 _PAIRED_WIDTH = 14
+_WIRE_UNIT, _SECOND_UNIT = 1 << _PAIRED_WIDTH, 1 << 4 + 2 * _PAIRED_WIDTH
 _STEPS_PER_LINE = 6
 
 
@@ -39,14 +52,10 @@ def table_lines(
     width = max(circuit.wire_count, circuit.bits, len(numbers), 1).bit_length()
     words, wire_lists = _pack(circuit, width, called)
     steps, lists = scope.claim("steps"), scope.claim("wireLists" if called else "parities")
-    # The text of a Python list is Q# too, and the fastest way to write many numbers.
-    rows = [
-        str(words[i : i + _STEPS_PER_LINE])[1:-1] for i in range(0, len(words), _STEPS_PER_LINE)
-    ]
-    lines = _array(f"{steps} : Int[]", rows, depth)
+    lines = _array(f"{steps} : Int[]", _rows_of(words, depth), depth)
     lines += _array(f"{lists} : Int[][]", [str(list(wires)) for wires in wire_lists], depth)
-    wires = Registers(variables).array(range(circuit.wire_count))
-    runner, arguments = "RunUnitaryTable", [gate, steps, lists, str(width), str(wires)]
+    wires = Registers(variables).whole()
+    runner, arguments = "RunUnitaryTable", [gate, steps, lists, str(width), wires]
     if circuit.bits:
         runner, arguments = "RunTable", [*arguments, str(circuit.bits)]
     if called:
@@ -70,6 +79,13 @@ def _dispatcher(
     return [*lines, margin + "}"]
 
 
+def _rows_of(words: list[int], depth: int) -> list[str]:
+    """All lines as one text, since a single format is the fastest way to write many numbers."""
+    full, rest = divmod(len(words), _STEPS_PER_LINE)
+    rows = [", ".join(["%d"] * _STEPS_PER_LINE)] * full + [", ".join(["%d"] * rest)] * bool(rest)
+    return [f",\n{INDENT * (depth + 1)}".join(rows) % tuple(words)] if words else []
+
+
 def _array(declaration: str, rows: list[str], depth: int) -> list[str]:
     margin = INDENT * depth
     if not rows:
@@ -85,44 +101,45 @@ def _pack(
 
     `called` holds the number of the callee of each of the circuit's calls.
     """
-    shift = width + 4
     words: list[int] = []
     wire_lists: dict[tuple[int, ...], int] = {}
-    run: list[int] = []
-    target = -1
+    # Fields are placed by multiplying, which Python does faster than shifting.
+    a_unit, b_unit = 1 << 4, 1 << width + 4
     pairs = circuit.wire_count <= 1 << _PAIRED_WIDTH
+    run: list[int] = []  # the controls of the latest CNOTs, which all act on `target`
+    target = -1
+    half = 0  # the last word as the first of two CNOTs, if it can become that
     # The extra step ends the last run, and is dropped again.
-    for kind, a, b, c in (*circuit.steps, (0, 0, 0, 0)):
-        if kind == CNOT and b == target:
-            run.append(a)
-            continue
-        if len(run) >= _SHORTEST_PARITY:
-            backwards = run[0] > run[-1]
-            number = wire_lists.setdefault(tuple(run[::-1] if backwards else run), len(wire_lists))
-            words.append(
-                (_REVERSED_PARITY if backwards else _PARITY) | target << 4 | number << shift
-            )
-        else:
-            for source in run:
-                if pairs and words and words[-1] & 15 == CNOT:
-                    second, first = divmod(words.pop() >> 4, 1 << width)
-                    words.append(_two_cnots(first, second, source, target))
-                else:
-                    words.append(CNOT | source << 4 | target << shift)
+    for kind, a, b, c in chain(circuit.steps, [(X, 0, 0, 0)]):
+        if run:
+            if b == target and kind == CNOT:
+                run.append(a)
+                continue
+            if len(run) >= _SHORTEST_PARITY:
+                parity, half = _PARITY, 0
+                if run[0] > run[-1]:
+                    parity = _REVERSED_PARITY
+                    run.reverse()
+                number = wire_lists.setdefault(tuple(run), len(wire_lists))
+                words.append(parity + target * a_unit + number * b_unit)
+            else:
+                for source in run:
+                    if half:
+                        words[-1], half = half + (source + target * _WIRE_UNIT) * _SECOND_UNIT, 0
+                    else:
+                        words.append(CNOT + source * a_unit + target * b_unit)
+                        half = pairs and _TWO_CNOTS + (source + target * _WIRE_UNIT) * a_unit
+            run.clear()
         if kind == CNOT:
-            run, target = [a], b
+            run.append(a)
+            target = b
             continue
-        run, target = [], -1
-        if kind == CALL:
+        half = 0
+        if kind in _THREE_ARGUMENTS:
+            words.append(_THIRD_ARGUMENT + c * a_unit)
+        elif kind == CALL:
             number = wire_lists.setdefault(circuit.calls[a].wires, len(wire_lists))
             kind, a, b = _CALL, called[a], number
-        elif kind in _THREE_ARGUMENTS:
-            words.append(_THIRD_ARGUMENT | c << 4)
-        words.append(kind | a << 4 | b << shift)
+        words.append(kind + a * a_unit + b * b_unit)
     words.pop()
     return words, list(wire_lists)
-
-
-def _two_cnots(a: int, b: int, c: int, d: int) -> int:
-    wires = a | (b | (c | d << _PAIRED_WIDTH) << _PAIRED_WIDTH) << _PAIRED_WIDTH
-    return _TWO_CNOTS | wires << 4
