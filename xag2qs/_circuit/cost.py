@@ -18,10 +18,12 @@ from xag2qs._circuit.circuit import (
     UNAND,
     Z_IF,
     Circuit,
+    X,
 )
 
 # Past this, following every path through the calls takes too long.
 _MOST_TRACED_STEPS = 1_000_000
+_PAIRS, _PRODUCTS = (CNOT, CZ), (AND, UNAND)
 
 
 @dataclass(frozen=True)
@@ -98,19 +100,24 @@ def _t_depth(circuit: Circuit, known: dict[int, int]) -> int:
     bits = [0] * circuit.bits
     unitary = circuit.profile == "base"
     for kind, a, b, c in circuit.steps:
-        if kind in (CNOT, CZ):
+        if kind == X:
+            continue
+        if kind in _PAIRS:
             if wires[a] > wires[b]:
                 wires[b] = wires[a]
             else:
                 wires[a] = wires[b]
-        elif kind == AND:
-            # One T gate acts on the target alone, before the other three act side by side.
-            wires[a] = wires[b] = wires[c] = max(wires[a], wires[b], wires[c] + 1) + 1
-        elif kind == UNAND and unitary:
-            wires[a] = wires[b] = max(wires[a], wires[b], wires[c]) + 1
-            wires[c] = wires[a] + 1
-        elif kind == UNAND:
-            wires[a] = wires[b] = max(wires[a], wires[b], wires[c])
+        elif kind in _PRODUCTS:
+            start = wires[a] if wires[a] > wires[b] else wires[b]
+            start = start if start > wires[c] else wires[c] + (kind == AND)
+            if kind == AND:
+                # One T gate acts on the target alone, before the other three act side by side.
+                wires[a] = wires[b] = wires[c] = start + 1
+            elif unitary:
+                wires[a] = wires[b] = start + 1
+                wires[c] = start + 2
+            else:
+                wires[a] = wires[b] = start
         elif kind == CZ_IF:
             wires[a] = wires[b] = max(wires[a], wires[b], bits[c])
         elif kind == MEASURE:

@@ -26,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run_as_process() -> int:
     try:
         keep_interrupts()
+        # Networks and circuits are many small containers without cycles, so look for those seldom.
+        gc.set_threshold(1_000_000, 2, 2)
         return _run(sys.argv[1:])
     finally:
         end_on_interrupt()

@@ -115,15 +115,20 @@ class _Replay:
                 wires[b] ^= wires[a]
             elif kind == X:
                 wires[a] ^= ones
-            elif kind in (AND, UNAND):
+            elif unitary and kind in (AND, UNAND):
                 product, target = wires[a] & wires[b], wires[c]
                 wires[c] = target ^ product
                 if leaves_phase:
                     negative ^= product & (target if kind == AND else wires[c])
-                elif not unitary and kind == AND and target:
-                    raise _FaultError(target, f"an AND lands on wire {c}, which is not zero")
-                elif not unitary and kind == UNAND and wires[c]:
-                    raise _FaultError(wires[c], f"wire {c} does not hold the AND that is undone")
+            elif kind == AND:
+                if wires[c]:
+                    raise _FaultError(wires[c], f"an AND lands on wire {c}, which is not zero")
+                wires[c] = wires[a] & wires[b]
+            elif kind == UNAND:
+                if wires[c] != wires[a] & wires[b]:
+                    wrong = wires[c] ^ wires[a] & wires[b]
+                    raise _FaultError(wrong, f"wire {c} does not hold the AND that is undone")
+                wires[c] = 0
             elif kind == MEASURE:
                 bits[b] = draw(cases)
                 negative ^= bits[b] & wires[a]
