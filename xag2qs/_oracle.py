@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import os
 import time
 from collections.abc import Callable, Sequence
+from copy import copy as shallow_copy
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any, Final
 
@@ -17,12 +17,12 @@ from xag2qs._circuit.signature import MEANINGS, Kind, Role, Signature
 from xag2qs._errors import UsageError
 from xag2qs._export.qsharp.names import is_valid_operation_name, operation_name
 from xag2qs._files import output_suffix, write_file, write_folder
-from xag2qs._logic.blocks import flattened
-from xag2qs._logic.ports import cleaned
+from xag2qs._logic.blocks import flattened, lowered
+from xag2qs._logic.ports import cleaned, origin_of, with_origin
 from xag2qs._logic.promises import with_inherited_promises
 from xag2qs._logic.xag import AND, Xag
 from xag2qs._memory import collector_paused
-from xag2qs._optimize.optimize import optimize as optimize_network
+from xag2qs._optimize.optimize import optimised_forms
 from xag2qs._optimize.optimize import prepare as prepare_optimiser
 from xag2qs._options import Options, Strategy, check_choice, check_fit
 from xag2qs._replay.quick import checked
@@ -41,19 +41,24 @@ _PLANNER_SHARE: Final = 0.9
 _SECONDS_TO_FINISH_AN_AND: Final = 1.5e-4  # kept back for the check and for writing
 _SUFFIXES: Final = ("", ".qs", ".bc", ".ll", ".qasm", ".kmx")
 
+Rewrites = Sequence[tuple[Xag, Xag]]  # each before and after
+
 
 class Oracle:
     """A compiled oracle, as `compile` returns it.
 
     `source` is the network that was given, and `network` the one that the circuit was built
-    from, after optimisation. Under a tight cap, both have their wide products added row by row.
+    from, after optimisation.
     """
 
-    def __init__(self, source: Xag, network: Xag, options: Options, program: Program) -> None:
+    def __init__(
+        self, source: Xag, network: Xag, options: Options, program: Program, rewrites: Rewrites = ()
+    ) -> None:
         self.source = source
         self.network = network
         self.options = options
         self._program = program
+        self._rewrites = rewrites
 
     @property
     def name(self) -> str:
@@ -130,7 +135,8 @@ class Oracle:
         `version` is for QIR, and `library` for QIR and OpenQASM: see `qir_text` and `qasm`.
 
         The output appears whole or not at all. Raises `UsageError` for an unknown suffix, and
-        `OutputError` if `path` cannot be written, or is a folder that holds other files.
+        `OutputError` if `path` cannot be written, or is a folder in which it would replace
+        files that it did not write, or that were edited.
         """
         suffix = check_output_path(path, version=version, library=library)
         if suffix == ".qs":
@@ -261,34 +267,37 @@ def compile(
         update=update,
         inverse=None if inverse is None else traced(inverse),
     )
-    net = traced(net)
-    check_fit(net, options)
-    net, placed_inverse = with_outputs_placed(net, kind, options.update, options.inverse)
-    options = replace(options, inverse=placed_inverse)
+    given = traced(net)
+    net, options = placed(given, options)
     if name is None:
         name = operation_name(net.name)
     elif not isinstance(name, str) or not is_valid_operation_name(name):
         raise UsageError(
             f"{name!r} cannot name a Q# operation; {operation_name(str(name))!r} would do"
         )
-    given = net
-    in_place = MEANINGS[kind].outputs is Role.REPLACING
-    if strategy == "narrow" or max_qubits is not None or in_place:
-        from xag2qs._arithmetic.unsplitting import with_products_by_rows
+    forms, watch = optimised_networks(net, options, executor, progress)
+    return oracle_of(forms, name, options, watch, _rewrites_of(given))
 
-        ports = net.input_count + net.output_count * (not in_place)
-        ancillas = 0 if strategy == "narrow" else (max_qubits or math.inf) - ports
-        net = with_products_by_rows(net, ancillas, in_place)
-    source, network, watch = optimised_network(net, options, executor, progress)
-    signature = Signature.of(source, kind, options.update)
+
+def placed(net: Xag, options: Options) -> tuple[Xag, Options]:
+    """Check that the two suit each other, and put outputs in the order of what they replace."""
+    check_fit(net, options)
+    net, inverse = with_outputs_placed(net, options.kind, options.update, options.inverse)
+    return net, replace(options, inverse=inverse)
+
+
+def oracle_of(
+    forms: Sequence[Xag], name: str, options: Options, watch: Watch, rewrites: Rewrites = ()
+) -> Oracle:
+    """`forms` are those of `optimised_networks`."""
+    source = forms[-1]
+    signature = Signature.of(source, options.kind, options.update)
     with collector_paused():
-        network, circuit, makers = synthesize(network, source, signature, options, watch)
-    program = Program(name, signature, circuit, makers, source.notes.summary)
-    if check:
-        with collector_paused():
-            as_read = source if net is given else _own_copy(given, options)
-            program = checked(program, as_read, network, seed, progress)
-    return Oracle(source, network, options, program)
+        network, circuit, makers = synthesize(forms, signature, options, watch)
+        program = Program(name, signature, circuit, makers, source.notes.summary)
+        if options.check:
+            program = checked(program, source, network, options.seed, watch.progress)
+    return Oracle(source, network, options, program, rewrites)
 
 
 def traced(given: Xag | Callable[..., object]) -> Xag:
@@ -300,45 +309,53 @@ def traced(given: Xag | Callable[..., object]) -> Xag:
     return from_function(given)
 
 
-def _own_copy(net: Xag, options: Options) -> Xag:
-    """Later edits of `net` must not change what the checks compare with."""
-    return cleaned(flattened(net) if options.flatten else net)
+def _rewrites_of(net: Xag) -> Rewrites:
+    """The function and its blocks as they were traced, each with what was made of it."""
+    snapshot = shallow_copy(net)
+    snapshot.input_ports, snapshot.output_ports = net.input_ports.copy(), net.output_ports.copy()
+    pairs = ((origin_of(part), part) for part in (*net.block_counts(), snapshot))
+    return [(origin, part) for origin, part in pairs if origin]
 
 
 def _seconds_to_finish(net: Xag) -> float:
-    return _SECONDS_TO_FINISH_AN_AND * net.kinds.count(AND)
+    return _SECONDS_TO_FINISH_AN_AND * lowered(net).kinds.count(AND)
 
 
-def optimised_network(
+def optimised_networks(
     net: Xag, options: Options, executor: Executor | None, progress: Callable[[str], None] | None
-) -> tuple[Xag, Xag, Watch]:
-    """The source, the network to build from, and the clock for building."""
+) -> tuple[list[Xag], Watch]:
+    """Equal networks, from the one with the fewest ANDs to the source, and the planners' clock."""
     start, limit = time.monotonic(), options.time_limit
     start += prepare_optimiser(options.optimize, progress)
     in_place = MEANINGS[options.kind].outputs is Role.REPLACING
     plans = options.max_qubits or options.strategy in ("sat", "narrow") or in_place
+    inverse = (options.inverse or net.notes.inverse) if in_place else None
+    share = (_OPTIMISER_SHARE if plans else 1) / (2 if inverse else 1)
 
-    def optimised(given: Xag, share: float) -> Xag:
-        return optimize_network(
+    def optimised(given: Xag) -> list[Xag]:
+        if not options.optimize:
+            return [given]
+        seconds = limit and max(share * (limit - _seconds_to_finish(given)), 0.1 * limit)
+        keep_depth = options.strategy == "shallow"
+        forms = optimised_forms(
             given,
             options.optimize,
-            time_limit=limit and max(share * (limit - _seconds_to_finish(given)), 0.1 * limit),
-            seed=options.seed,
-            jobs=options.jobs,
-            keep_depth=options.strategy == "shallow",
-            executor=executor,
-            progress=progress,
+            seconds,
+            options.seed,
+            options.jobs,
+            keep_depth,
+            progress,
+            executor,
         )
+        return [*(with_origin(form, given) for form in forms), given]
 
     with collector_paused():
-        source = network = _own_copy(net, options)
-    inverse = options.inverse or source.notes.inverse
-    share = (_OPTIMISER_SHARE if plans else 1) / (2 if inverse and plans else 1)
-    if options.optimize:
-        network = optimised(source, share)
-    if inverse and in_place:
-        inverse = optimised(inverse, share)
-        network.notes = replace(network.notes, inverse=inverse)
-    spent = time.monotonic() - start + _seconds_to_finish(network)
-    left = limit and max(_PLANNER_SHARE * limit - spent, 0.1 * limit)
-    return source, network, Watch(left, progress)
+        # Later edits of `net` must not change what the checks compare with.
+        source = cleaned(flattened(net, keeps_sums=True) if options.flatten else net)
+    if inverse:
+        source.notes = replace(source.notes, inverse=optimised(inverse)[0])
+    forms = optimised(source)
+    if not limit:
+        return forms, Watch(None, progress)
+    spent = time.monotonic() - start + _seconds_to_finish(forms[0])
+    return forms, Watch(max(_PLANNER_SHARE * limit - spent, 0.1 * limit), progress)

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from xag2qs import Xag
-from xag2qs._arithmetic import products
 from xag2qs._arithmetic.heap import Heap, Number
-from xag2qs._arithmetic.products import add_product
+from xag2qs._words import products
+from xag2qs._words.products import add_product
 
 literals = st.integers(0, 11)
 terms = st.tuples(st.sampled_from("b^&*"), literals, literals, st.integers(-70, 70))
@@ -77,14 +77,11 @@ def test_the_cost_of_products(n, m, width, most):
 def test_every_way_to_split_a_product(monkeypatch):
     monkeypatch.setattr(products, "_TUNING", products.Tuning(5, 5, 5, 8))
     rng = random.Random(1)
-    try:
-        for _ in range(80):
-            n, m = rng.randint(1, 24), rng.choice([0, rng.randint(1, 24), rng.randint(12, 24)])
-            signs = rng.random() < 0.5, rng.random() < 0.5
-            width = rng.choice([n + (m or n) + 3, rng.randint(1, 48)])
-            check_product(n, m, signs, width, rng.choice([1, 1, -1, 6]), rounds=6)
-    finally:
-        products._product_block.cache_clear()
+    for _ in range(80):
+        n, m = rng.randint(1, 24), rng.choice([0, rng.randint(1, 24), rng.randint(12, 24)])
+        signs = rng.random() < 0.5, rng.random() < 0.5
+        width = rng.choice([n + (m or n) + 3, rng.randint(1, 48)])
+        check_product(n, m, signs, width, rng.choice([1, 1, -1, 6]), rounds=6)
 
 
 def test_a_wide_product_is_a_few_blocks():

@@ -47,7 +47,7 @@ def test_numpy_arrays_are_tables():
         (([1, 4], 1, 2), "does not fit 2 bits"),
         (([1, 4], 2), "need 4 values"),
         ((abs,), "inputs="),
-        ((abs, 64), "from 1 to 20"),
+        ((abs, 64), "where 20 fit"),
         ((lambda x: 1 // x, 2), "failed for input 0"),
         (("0110",), "not str"),
         (({0: 1, 1: 0},), "not dict"),

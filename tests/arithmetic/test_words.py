@@ -7,6 +7,7 @@ import pytest
 
 from xag2qs import Xag
 from xag2qs._arithmetic import words
+from xag2qs._words.sum import multiply
 
 each_width = pytest.mark.parametrize("n", [1, 2, 3, 4, 5])
 
@@ -57,18 +58,18 @@ def test_reductions(n):
 @each_width
 def test_products(n):
     def signed_product(net, a, b):
-        return words.multiply(net, *(words.resize(x, 2 * n, True) for x in (a, b)), 2 * n)
+        return multiply(net, *(words.resize(x, 2 * n, True) for x in (a, b)), 2 * n)
 
     full = min(2 * n * n - n, n * n + 3 * n - 1)
-    assert ands(lambda t, a, b: words.multiply(t, a, b, 2 * n), int.__mul__, n, n) <= full
-    assert ands(lambda t, a, b: words.multiply(t, a, b, n), int.__mul__, n, n) <= n * n - n + 1
+    assert ands(lambda t, a, b: multiply(t, a, b, 2 * n), int.__mul__, n, n) <= full
+    assert ands(lambda t, a, b: multiply(t, a, b, n), int.__mul__, n, n) <= n * n - n + 1
     assert ands(signed_product, lambda a, b: signed(a, n) * signed(b, n), n, n) <= full
-    assert ands(lambda t, a: words.multiply(t, a, a, 2 * n), lambda a: a * a, n) <= n * n - n
+    assert ands(lambda t, a: multiply(t, a, a, 2 * n), lambda a: a * a, n) <= n * n - n
 
 
 def test_constant_factors():
     def cost(k):
-        return ands(lambda t, a: words.multiply(t, a, words.constant(k, 7), 12), k.__mul__, 5)
+        return ands(lambda t, a: multiply(t, a, words.constant(k, 7), 12), k.__mul__, 5)
 
     costs = [cost(k) for k in range(128)]
     assert costs[64] == 0

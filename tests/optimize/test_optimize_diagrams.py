@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from tests.support import BENCHMARKS, needs_benchmarks, networks, table
 from xag2qs import Xag, read
 from xag2qs._arithmetic import words
+from xag2qs._arithmetic.heap import Heap, Number
 from xag2qs._logic.ports import cleaned
 from xag2qs._logic.simulation import random_patterns
 from xag2qs._optimize.diagrams.bdd import Bdd
@@ -19,6 +20,7 @@ from xag2qs._optimize.diagrams.linear_diagram import LinearDiagram
 from xag2qs._optimize.diagrams.products import diagram_network
 from xag2qs._optimize.diagrams.resynthesize import resynthesize
 from xag2qs._prove.symmetry import is_symmetric
+from xag2qs._words.products import add_product
 
 examples = settings(max_examples=100, deadline=None, derandomize=True)
 
@@ -112,10 +114,15 @@ def test_the_count_proof_accepts_only_symmetric_functions(net):
         assert len(rows) == net.input_count + 1
 
 
+def multiply(net, a, b, width):
+    add_product(heap := Heap(net, width), Number(a), Number(b))
+    return heap.total()
+
+
 def test_a_bdd_stays_canonical_as_its_table_grows():
     net = Xag()
     a, b = net.add_input("a", 7), net.add_input("b", 7)
-    net.add_output("y", words.multiply(net, a, b, 14) + words.multiply(net, b, a, 14))
+    net.add_output("y", multiply(net, a, b, 14) + multiply(net, b, a, 14))
     bdd = Bdd(net, range(14), plenty())
     assert len(bdd.levels) > 2048
     assert bdd.roots[:14] == bdd.roots[14:]
@@ -133,7 +140,7 @@ def test_a_comparison_takes_one_and_for_each_bit(width):
 
 def test_a_comparison_is_found_between_multipliers():
     net, x = shuffled_inputs(48)
-    a, b = words.multiply(net, x[:12], x[12:24], 16), words.multiply(net, x[24:36], x[36:], 16)
+    a, b = multiply(net, x[:12], x[12:24], 16), multiply(net, x[24:36], x[36:], 16)
     net.add_output("products", a + b)
     rest = net.and_count
     net.add_output("less", tree_less_than(net, a, b))

@@ -7,8 +7,10 @@ import pytest
 
 import xag2qs as x
 from xag2qs import Int, UInt
-from xag2qs._arithmetic.modular_blocks import Multiple, Sum, block_for
+from xag2qs._logic.operation import block_of, inverse_of
 from xag2qs._python.modular import Mod
+from xag2qs._words.residue_multiple import ResidueMultiple
+from xag2qs._words.residue_sum import ResidueSum
 
 BODIES = [
     lambda a, b: a + b,
@@ -79,13 +81,14 @@ def test_costs_and_the_promise():
 
 @pytest.mark.parametrize("modulus", [3, 10, 13, 16])
 def test_each_block_knows_its_inverse(modulus):
-    sums = [Sum(modulus, subtracts, k) for subtracts in (False, True) for k in (None, 2)]
-    for recipe in [*sums, Multiple(modulus, modulus - 1), Multiple(modulus, 7)]:
-        block = block_for(recipe)
+    sums = [ResidueSum(modulus, subtracts, k) for subtracts in (False, True) for k in (None, 2)]
+    for operation in [*sums, ResidueMultiple(modulus, modulus - 1), ResidueMultiple(modulus, 7)]:
+        block = block_of(operation)
         for a, b in some_pairs(modulus):
             kept = {"a": a} if len(block.input_ports) == 2 else {}
             result = block.evaluate(**kept, b=b)["result"]
-            assert block.notes.inverse.evaluate(**kept, b=result)["result"] == b
+            assert result == operation.value(*kept.values(), b)
+            assert inverse_of(block).evaluate(**kept, b=result)["result"] == b
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import xag2qs
 import xag2qs as x
 from xag2qs import Array, Int, UInt
-from xag2qs._arithmetic.sums import with_merged_sums
 from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
+from xag2qs._words.simplify import simplified
 
 STEPS = {
     "add": (exact.add, int.__add__),
@@ -46,7 +46,7 @@ def test_merging_keeps_the_value(program, width, also_read):
     inputs = [exact.from_bits(net, net.add_input(name, 3), name == "c") for name in "abc"]
     for name, value in zip("yz", run(inputs, 0), strict=True):
         net.add_output(name, value.resized(width))
-    merged = with_merged_sums(net)
+    merged = simplified(net)
     rng = random.Random(0)
     for _ in range(16):
         a, b, c = rng.choice([0, 7, 2, 5]), rng.randrange(8), rng.randrange(-4, 4)

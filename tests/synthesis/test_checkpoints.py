@@ -32,7 +32,7 @@ def search(net, kind, and_gate="t", time_limit=None):
 
 def planned(net, kind, qubits, and_gate="t"):
     """The plan, once it has passed every check."""
-    circuit = search(net, kind, and_gate).plan(qubits).circuit
+    circuit = search(net, kind, and_gate).plan(qubits).body
     assert circuit.qubits <= qubits
     assert circuit.profile == "base"
     assert find_flaw(circuit) is None
@@ -106,7 +106,7 @@ def test_groups_of_outputs_recompute_what_they_share():
 def test_a_spent_time_limit_still_gives_a_plan():
     net = multiplier(6)
     qubits = uncapped(net, "xor").qubits - 10
-    assert search(net, "xor", time_limit=1e-9).plan(qubits).circuit.qubits <= qubits
+    assert search(net, "xor", time_limit=1e-9).plan(qubits).body.qubits <= qubits
 
 
 def test_fewest_qubits_stays_between_its_bounds():

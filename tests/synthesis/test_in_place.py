@@ -15,9 +15,10 @@ from xag2qs._circuit.cost import toffoli_count
 from xag2qs._circuit.program import ADJOINT
 from xag2qs._circuit.signature import MEANINGS
 from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.linear_maps import linear_map
-from xag2qs._synthesis.planning import Workshop
-from xag2qs._synthesis.task import Task
+from xag2qs._synthesis.planners.mirroring import MirrorPlanner
+from xag2qs._synthesis.planners.one_pass import in_one_pass
 
 Byte = UInt[8]
 profiles = pytest.mark.parametrize("profile", ["adaptive", "base"])
@@ -96,13 +97,15 @@ def test_a_planted_collision_is_refused_with_two_inputs_that_collide(rng):
 @given(rng=st.randoms(use_true_random=True))
 def test_running_a_start_in_place_serves_any_network(kind, profile, rng):
     net = random_network(rng, rng.randint(2, 8), rng.randint(5, 60), 1 if kind == "phase" else 5)
-    workshop = Workshop(xag2qs.Options(profile=profile), Watch())
-    free = workshop.freely(Task(net, MEANINGS[kind].outputs, profile))
-    search = workshop.search(free.task, lambda: free)
-    for solution in search._in_place(1000):
-        replay_circuit(solution.circuit, net, kind)
-    for cut in search._mirror._cuts:
-        replay_circuit(search._mirror._solve(cut, 1000, False).circuit, net, kind)
+    chooser = Chooser(xag2qs.Options(profile=profile), Watch())
+    task = chooser.task(net, MEANINGS[kind].outputs)
+    if kind == "fresh" and (passed := in_one_pass(task, chooser.eraser)):
+        replay_circuit(passed.body, net, kind)
+    mirror = MirrorPlanner(
+        task, chooser.eraser, lambda rest, *_: chooser.best(chooser.task(rest.net, rest.role))
+    )
+    for cut in mirror._cuts:
+        replay_circuit(mirror._solve(cut, 1000, False).body, net, kind)
 
 
 def test_a_sum_takes_its_carries_or_twice_its_ands():

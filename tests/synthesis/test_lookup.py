@@ -12,7 +12,6 @@ from support import networks
 import xag2qs
 from xag2qs._circuit.program import ADJOINT, BODY, CONTROLLED
 from xag2qs._circuit.signature import MEANINGS
-from xag2qs._synthesis.executor import execute
 from xag2qs._synthesis.planners.lookup.planner import lookup_solution
 from xag2qs._synthesis.task import Task
 
@@ -27,19 +26,18 @@ def solutions(task):
     """One for each cap at which the cost changes."""
     cap = math.inf
     while solution := lookup_solution(task, cap):
-        assert solution.circuit.qubits <= cap
+        assert solution.body.qubits <= cap
         yield solution
-        cap = solution.circuit.qubits - 1
+        cap = solution.body.qubits - 1
 
 
 def check_every_split(net, kind, profile):
     for functors in [BODY, ADJOINT][: 1 + (kind == "fresh" and profile == "adaptive")]:
         task = Task(net, MEANINGS[kind].outputs, profile, functors=functors)
         for solution in solutions(task):
-            replay_circuit(solution.circuit, net, kind, functors)
+            replay_circuit(solution.body, net, kind, functors)
             if kind == "xor":
-                controlled = Task(net, task.role, profile, functors=CONTROLLED)
-                replay_circuit(execute(solution.plan, controlled).circuit, net, kind, CONTROLLED)
+                replay_circuit(solution.replanned(functors=CONTROLLED), net, kind, CONTROLLED)
         assert net.input_count < 2 or lookup_solution(task, task.floor + net.input_count - 1)
 
 

@@ -8,7 +8,7 @@ from support import random_network
 
 import xag2qs
 from xag2qs import Array, UInt, Xag, block
-from xag2qs._synthesis import planning
+from xag2qs._synthesis import candidates
 from xag2qs._synthesis.planners.parts import plan_in_parts
 
 Word = UInt[8]
@@ -59,6 +59,6 @@ def test_a_part_that_goes_missing_is_caught(monkeypatch):
     def each(x: Array[Word, 4], y: Array[Word, 4]) -> Array[xag2qs.Bit, 4]:
         return [a < b for a, b in zip(x, y, strict=True)]
 
-    monkeypatch.setattr(planning, "plan_in_parts", lambda parts, f: plan_in_parts(parts[1:], f))
+    monkeypatch.setattr(candidates, "plan_in_parts", lambda parts, f: plan_in_parts(parts[1:], f))
     with pytest.raises(xag2qs.VerificationError, match="output . is wrong"):
         xag2qs.compile(each)

@@ -20,13 +20,13 @@ from xag2qs._circuit.signature import Role
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._logic.ports import cleaned
 from xag2qs._replay.watch import Watch
-from xag2qs._synthesis.executor import execute
 from xag2qs._synthesis.planners.caching.planner import CachePlanner
 from xag2qs._synthesis.planners.checkpoints.planner import CheckpointPlanner
 from xag2qs._synthesis.planners.pebbling import search
 from xag2qs._synthesis.planners.pebbling.game import Game
 from xag2qs._synthesis.planners.pebbling.plan import follow_play
 from xag2qs._synthesis.planners.pebbling.rules import IllegalPlayError, check_play
+from xag2qs._synthesis.routine import execute
 from xag2qs._synthesis.task import Task
 
 PROFILES = ["adaptive", "base"]
@@ -73,7 +73,7 @@ BACK = [{U ^ V, V}, {U, V}, ()]
 )
 def test_a_legal_play_becomes_a_circuit_of_its_cost(profile, states, pebbles, cost):
     solution = search.checked(Game(Task(diamond(), Role.ADDED, profile)), play_of(*states), pebbles)
-    circuit = execute(partial(follow_play, solution), solution.game.task).circuit
+    circuit = execute(partial(follow_play, solution), solution.game.task).body
     replay_circuit(circuit, diamond(), "xor")
     assert (solution.cost, circuit.ancillas) == (cost, pebbles)
 
@@ -189,7 +189,7 @@ def test_a_large_network_is_refused(width):
 def test_the_polish_beats_the_planner():
     net = tangle()
     planned = (
-        CachePlanner(Task(without_trivial_ands(cleaned(net)), Role.ADDED), Watch()).plan(15).circuit
+        CachePlanner(Task(without_trivial_ands(cleaned(net)), Role.ADDED), Watch()).plan(15).body
     )
     oracle = build(net, max_qubits=15)
     replay(oracle)

@@ -11,8 +11,8 @@ from xag2qs._arithmetic.tables import add_parity
 from xag2qs._circuit.program import ADJOINT, BODY, CONTROLLED
 from xag2qs._circuit.signature import MEANINGS
 from xag2qs._logic.linear import without_trivial_ands
-from xag2qs._synthesis.executor import execute
 from xag2qs._synthesis.planners.quadratic import quadratic_plan
+from xag2qs._synthesis.routine import execute
 from xag2qs._synthesis.task import Task
 
 
@@ -46,9 +46,9 @@ def test_every_role(kind, functors, profile):
         net = random_quadratic(rng, 1 if kind == "phase" else rng.randint(1, 9))
         task = Task(net, MEANINGS[kind].outputs, profile, functors=functors)
         solution = execute(quadratic_plan(net), task)
-        replay_circuit(solution.circuit, net, kind, functors)
-        assert solution.circuit.ancillas <= task.writes + functors.controlled
-        assert task.writes or solution.price.toffolis == 0
+        replay_circuit(solution.body, net, kind, functors)
+        assert solution.body.ancillas <= task.writes + functors.controlled
+        assert task.writes or solution.toffolis == 0
 
 
 def test_deeper_and_sparse_networks_are_left_to_others():

@@ -7,8 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Final, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import NamedTuple
 
 from xag2qs._arithmetic.ripples import Gate, Term, accumulate_columns, add_columns, adder_count
 from xag2qs._logic.gf2 import set_bits
@@ -30,27 +29,12 @@ class Number(NamedTuple):
                 weights[bit] += -1 << place if negative else 1 << place
         return weights
 
-
-class SplitProduct(NamedTuple):
-    """`weight * a * b`, by Karatsuba's method."""
-
-    a: Number
-    b: Number
-    weight: int
-    ands: int
-
-
-class SplitSum(NamedTuple):
-    """The total of a heap with split products, kept so that it can be built in another way."""
-
-    products: Sequence[SplitProduct]
-    weights: Mapping[Term, int]  # its other terms
-    offset: int
-    result: Sequence[int]
-    last_node: int  # of the network, once the total was made
-
-
-SPLIT_SUMS: Final[WeakKeyDictionary[Xag, list[SplitSum]]] = WeakKeyDictionary()
+    def bounds(self) -> tuple[int, int]:
+        """Its least and its greatest value, if its literals are independent."""
+        weights = self.weights()
+        known = weights.pop(TRUE, 0)
+        negative = sum(weight for weight in weights.values() if weight < 0)
+        return known + negative, known + sum(weights.values()) - negative
 
 
 class Heap:
@@ -64,7 +48,6 @@ class Heap:
         self.width = width
         self._offset = 0
         self._weights: dict[Term, int] = defaultdict(int)
-        self._splits: list[tuple[SplitProduct, Heap]] = []
 
     def add_constant(self, value: int) -> None:
         self._offset += value
@@ -110,11 +93,6 @@ class Heap:
         for term, own in other._weights.items():
             self._weights[term] += own * weight
 
-    def add_split(self, product: SplitProduct, terms: Heap) -> None:
-        """Add the `terms` of a product, and have `total` note the product in `SPLIT_SUMS`."""
-        self.add_heap(terms)
-        self._splits.append((product, terms))
-
     def and_count(self) -> int:
         """The most ANDs that `total` takes."""
         columns, offset = self._columns()
@@ -124,17 +102,7 @@ class Heap:
 
     def total(self) -> list[int]:
         """Make the adders, and return the `width` bits of the sum."""
-        result = add_columns(self.net, *self._columns())
-        if self._splits:
-            rest = Heap(self.net, self.width)
-            rest.add_heap(self)
-            for _, terms in self._splits:
-                rest.add_heap(terms, -1)
-            weights = {term: weight for term, weight in rest._weights.items() if weight}
-            products = [product for product, _ in self._splits]
-            made = SplitSum(products, weights, rest._offset, result, self.net.node_count - 1)
-            SPLIT_SUMS.setdefault(self.net, []).append(made)
-        return result
+        return add_columns(self.net, *self._columns())
 
     def accumulated(self) -> list[int]:
         """As `total`, but with each row added into the first word in full."""

@@ -9,8 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from math import gcd
 
-from xag2qs._arithmetic.heap import Heap, Number
-from xag2qs._arithmetic.products import add_product
+from xag2qs._arithmetic.heap import Heap
 from xag2qs._arithmetic.ripples import full_adder
 from xag2qs._logic.xag import FALSE, TRUE, Xag
 
@@ -96,16 +95,6 @@ def sum_columns(net: Xag, columns: Sequence[Bits], width: int) -> list[int]:
 def popcount(net: Xag, bits: Bits) -> list[int]:
     """How many of `bits` are set: n ANDs, less the number of ones in n."""
     return sum_columns(net, [bits], max(len(bits).bit_length(), 1))
-
-
-def multiply(net: Xag, a: Bits, b: Bits, width: int) -> list[int]:
-    """The low `width` bits of `a * b`: at most n² + 3n - 1 ANDs for all 2n.
-
-    Extend signed operands to `width` first. The copies of the sign cost no partial products.
-    """
-    heap = Heap(net, width)
-    add_product(heap, Number(a), Number(b))
-    return heap.total()
 
 
 def add_or_subtract(net: Xag, a: Bits, b: Bits, subtracts: int) -> list[int]:

@@ -63,6 +63,11 @@ def toffoli_count(circuit: Circuit) -> int:
     return _products(circuit, step_counts(circuit))
 
 
+def t_depth(circuit: Circuit) -> int:
+    """A call counts as waiting for all its qubits."""
+    return _t_depth(circuit, {})
+
+
 def gate_counts(circuit: Circuit) -> GateCounts:
     return _gate_counts(circuit, step_counts(circuit))
 

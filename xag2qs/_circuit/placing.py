@@ -54,7 +54,7 @@ def _with_outputs_in(net: Xag, order: Sequence[int]) -> Xag:
         return net
     view = shallow_copy(net)
     view.output_ports = list(_ports_in(net.output_ports, order))
-    view.notes = replace(net.notes, recipe=None)
+    view.notes = replace(net.notes, operation=None)
     return view
 
 

@@ -50,11 +50,13 @@ def next_caps(outcomes: Outcomes, points: int) -> list[int]:
 
 
 def thinned(front: Sequence[Point], points: int) -> list[Point]:
-    """At most so many points: both ends, and those that shape the curve most."""
+    """At most so many points: both ends, the least volume, and those that shape the curve most."""
     kept = list(front)
     while len(kept) > points:
         lengths, bends = _shape(kept)
-        inner = range(1, len(kept) - 1)
+        inner: Sequence[int] = range(1, len(kept) - 1)
+        least = min(kept, key=lambda point: math.prod(coordinates(point)))
+        inner = [index for index in inner if kept[index] is not least] or inner
         del kept[min(inner, key=lambda i: lengths[i - 1] * lengths[i] * (_STRAIGHT + bends[i]))]
     return kept
 

@@ -15,8 +15,8 @@ from xag2qs._export.qsharp.names import operation_name
 from xag2qs._logic.xag import Xag
 from xag2qs._notebook import notebook_html
 from xag2qs._optimize.optimize import check_executor, prepare
-from xag2qs._options import Options, check_fit, check_integer
-from xag2qs._oracle import optimised_network, traced
+from xag2qs._options import Options, check_integer
+from xag2qs._oracle import optimised_networks, placed, traced
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -47,31 +47,31 @@ def explore(
     """The Pareto front of qubits against T gates, or CCZ gates, in at most `points` points.
 
     `net` is optimised once. Caps are then swept from `max_qubits`, or from no cap, down to the
-    fewest qubits that are reached. The other keywords are those of `compile`, as are the errors:
-    it raises `LimitError` if no circuit is found within `max_qubits`.
+    fewest qubits that are reached, and include that of the strategy "narrow". The other keywords
+    are those of `compile`, as are the errors: it raises `LimitError` if no circuit is found within
+    `max_qubits`.
 
     Caps are tried on `executor`, which is left open, or else on `jobs` processes; the front is
     the same either way. `time_limit` is for the whole call. That limit, Ctrl-C or the loss of a
     worker ends the sweep with the points so far, and `Front.stopped_by` tells which it was.
     """
-    from xag2qs._explore.caps import best_points, thinned
+    from xag2qs._explore.caps import thinned
     from xag2qs._explore.sweep import Sweep
     from xag2qs._workers import Workers
 
     if callable(keywords.get("inverse")):
         keywords["inverse"] = traced(keywords["inverse"])
     options = Options(**keywords)
-    net = traced(net)
-    check_fit(net, options)
+    net, options = placed(traced(net), options)
     check_integer("points", points, 2)
     check_executor(executor)
     prepare(options.optimize, progress)
     time_limit = options.time_limit
     deadline = None if time_limit is None else time.monotonic() + time_limit
     halved = replace(options, time_limit=time_limit and time_limit / 2)
-    _, network, _ = optimised_network(net, halved, executor, progress)
+    forms, _ = optimised_networks(net, halved, executor, progress)
     options = replace(options, inverse=None)  # The network's notes hold it, optimised.
-    sweep = Sweep(network, options, deadline, progress)
+    sweep = Sweep(forms, options, deadline, progress)
     with ExitStack() as stack:
         cores = options.jobs or os.cpu_count() or 1
         # A worker can be ended when the time is up, whatever it is doing.
@@ -80,10 +80,11 @@ def explore(
         stopped_by = sweep.run(executor, points)
     return Front(
         name=operation_name(net.name),
-        points=tuple(reversed(thinned(best_points(sweep.outcomes), points))),
+        points=tuple(reversed(thinned(sweep.front(), points))),
         stopped_by=stopped_by,
         options=options,
-        network=network,
+        network=forms[0],
+        _forms=tuple(forms),
     )
 
 

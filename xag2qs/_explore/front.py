@@ -18,7 +18,8 @@ from xag2qs._files import output_suffix, write_file
 from xag2qs._logic.xag import Xag
 from xag2qs._notebook import notebook_html
 from xag2qs._options import Options
-from xag2qs._oracle import Oracle, compile
+from xag2qs._oracle import Oracle, oracle_of
+from xag2qs._replay.watch import Watch
 
 Stop = Literal["interrupt", "time_limit", "lost_worker"]
 
@@ -58,6 +59,7 @@ class Front:
     options: Options = field(repr=False, compare=False)
     network: Xag = field(repr=False, compare=False)
     machine: Machine | None = None
+    _forms: tuple[Xag, ...] = field(default=(), repr=False, compare=False)
 
     def ranked(self, machine: Machine = DEFAULT_MACHINE) -> Front:
         """The same points with physical estimates, least qubits times run time first.
@@ -108,8 +110,9 @@ class Front:
         """Build the circuit of a point again. A search that ran out of time may end elsewhere."""
         if not isinstance(point, Point):
             raise UsageError(f"expected one of the front's points, not {type(point).__name__}")
-        options = replace(self.options, optimize=0, max_qubits=point.max_qubits)
-        return compile(self.network, **vars(options))
+        options = replace(self.options, max_qubits=point.max_qubits)
+        forms = self._forms or [self.network]
+        return oracle_of(forms, self.name, options, Watch(options.time_limit))
 
     def write_usage(self, path: str | os.PathLike[str], point: Point) -> None:
         """Plot the qubits that a point's circuit uses over time, as `.svg`, `.png` or `.pdf`."""

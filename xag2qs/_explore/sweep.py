@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -9,22 +10,24 @@ from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from dataclasses import replace
 from typing import Final
 
+from xag2qs._circuit.cost import Cost
 from xag2qs._errors import LimitError
 from xag2qs._explore.caps import Outcome, best_points, next_caps
-from xag2qs._explore.front import Stop
+from xag2qs._explore.front import Point, Stop
 from xag2qs._logic.xag import Xag
 from xag2qs._options import Options
-from xag2qs._oracle import compile
+from xag2qs._oracle import oracle_of
+from xag2qs._replay.watch import Watch
 
 # Under a time limit each cap after the first gets this share, to leave time for the others.
 _SHARE_OF_A_CAP: Final = 1 / 8
 _LEAST_SECONDS: Final = 0.1
 
 
-def try_cap(network: Xag, options: Options) -> Outcome:
+def try_cap(forms: Sequence[Xag], options: Options) -> Outcome:
     """The task of a worker. The circuit stays there, and only its cost comes back."""
     try:
-        return compile(network, **vars(options)).cost
+        return oracle_of(forms, "Point", options, Watch(options.time_limit)).cost
     except LimitError as error:
         # A copy, since the traceback would keep the whole search alive.
         return LimitError(str(error), error.fewest_qubits, error.impossible)
@@ -35,31 +38,31 @@ class Sweep:
 
     def __init__(
         self,
-        network: Xag,
+        forms: Sequence[Xag],
         options: Options,
         deadline: float | None,
         progress: Callable[[str], None] | None,
     ) -> None:
         self.outcomes: dict[int | None, Outcome] = {}
-        self._network, self._deadline, self._progress = network, deadline, progress
+        self._forms, self._deadline, self._progress = forms, deadline, progress
+        self._least_volume: Outcome | None = None
         limit = options.time_limit
         left = deadline and max(deadline - time.monotonic(), _LEAST_SECONDS)
-        self._first = replace(options, optimize=0, jobs=1, time_limit=left)
+        self._first = replace(options, jobs=1, time_limit=left)
         self._later = replace(self._first, time_limit=limit and limit * _SHARE_OF_A_CAP)
 
     def run(self, executor: Executor | None, points: int) -> Stop | None:
         # With no first circuit there is nothing to keep, so whatever stops it is passed on.
         self._report([self._first.max_qubits])
-        first = try_cap(self._network, self._first)
+        first = try_cap(self._forms, self._first)
         if isinstance(first, LimitError):
             raise first
         self.outcomes[self._first.max_qubits] = first
         try:
+            self._try(executor, next_caps(self.outcomes, points))
+            self._try(executor, self._caps_of_least_volume(executor))
             while caps := next_caps(self.outcomes, points):
-                if executor is None:
-                    self._try_here(caps)
-                else:
-                    self._try_on(executor, caps)
+                self._try(executor, caps)
         except KeyboardInterrupt:
             return "interrupt"
         except TimeoutError:
@@ -68,10 +71,47 @@ class Sweep:
             return "lost_worker"
         return None
 
+    def front(self) -> list[Point]:
+        """A cap need not lead to the circuit of the least volume, which may then beat its point."""
+        least = self._least_volume
+
+        def is_beaten(cost: Cost) -> bool:
+            if not isinstance(least, Cost):
+                return False
+            ours, theirs = ((each.qubits, each.toffoli_count) for each in (cost, least))
+            return ours != theirs and all(map(operator.le, theirs, ours))
+
+        points = best_points(self.outcomes)
+        return [point for point in points if not is_beaten(point.cost)] or points
+
+    def _caps_of_least_volume(self, executor: Executor | None) -> list[int]:
+        if self._first.strategy != "compact":
+            return []
+        self._report([self._first.max_qubits])
+        task = self._forms, replace(self._later, strategy="narrow")
+        seconds = self._seconds_left()
+        if executor is None:
+            least = try_cap(*task)
+        else:
+            future = executor.submit(try_cap, *task)
+            try:
+                least = future.result(seconds)
+            finally:
+                future.cancel()
+        self._least_volume = least
+        known = {point.cost.qubits for point in best_points(self.outcomes)}.union(self.outcomes)
+        return [least.qubits] if isinstance(least, Cost) and least.qubits not in known else []
+
+    def _try(self, executor: Executor | None, caps: Sequence[int]) -> None:
+        if executor is None:
+            self._try_here(caps)
+        elif caps:
+            self._try_on(executor, caps)
+
     def _try_here(self, caps: Sequence[int]) -> None:
         for cap in caps:
             self._report([cap])
-            self.outcomes[cap] = try_cap(self._network, replace(self._later, max_qubits=cap))
+            self.outcomes[cap] = try_cap(self._forms, replace(self._later, max_qubits=cap))
 
     def _try_on(self, executor: Executor, caps: Sequence[int]) -> None:
         seconds = self._seconds_left()
@@ -80,7 +120,7 @@ class Sweep:
         try:
             for cap in caps:
                 options = replace(self._later, max_qubits=cap)
-                pending[executor.submit(try_cap, self._network, options)] = cap
+                pending[executor.submit(try_cap, self._forms, options)] = cap
             for future in as_completed(list(pending), seconds):
                 self.outcomes[pending.pop(future)] = future.result()
                 if pending:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from operator import attrgetter
 
 from xag2qs import _limits as limits
 from xag2qs._errors import LimitError
 from xag2qs._logic.cones import cone
 from xag2qs._logic.copying import copied, copy_gate, finish_copy, start_copy
+from xag2qs._logic.operation import Style, block_of
 from xag2qs._logic.ports import add_same_outputs, with_same_inputs
-from xag2qs._logic.xag import Call, Xag
+from xag2qs._logic.xag import RESULT, Call, Xag
 
 
-def flattened(net: Xag) -> Xag:
+def flattened(net: Xag, keeps_sums: bool = False) -> Xag:
     """`net` if it calls no block, and else a copy with every call dissolved into gates."""
     if not net.calls:
         return net
@@ -21,6 +24,8 @@ def flattened(net: Xag) -> Xag:
             f"with its blocks dissolved, {net.name} has {size:,} gates, "
             f"and the limit is {limits.GATES.most:,}"
         )
+    if keeps_sums:
+        return with_calls_dissolved(net, lambda block: not block.is_inline)
     copy = with_same_inputs(net)
     return add_same_outputs(copy, net, copy.add_network(net, copy.input_literals, flatten=True))
 
@@ -32,10 +37,65 @@ def dissolved(net: Xag) -> Xag:
     return copy
 
 
+def with_calls_dissolved(
+    net: Xag, dissolves: Callable[[Xag], bool], replaced: Callable[[Xag], Xag] = lambda block: block
+) -> Xag:
+    """`net`, or a copy with the gates of some blocks in place of their calls, at any depth.
+
+    Each block is first `replaced`. The operations of the library that stay are not looked into.
+    """
+
+    @cache
+    def callee(block: Xag) -> Xag:
+        block = replaced(block)
+        return block if block.notes.operation and not dissolves(block) else rebuilt(block)
+
+    def rebuilt(part: Xag) -> Xag:
+        blocks = {block: callee(block) for block in {call.block for call in live_calls(part)}}
+        dissolving = set(filter(dissolves, blocks))
+        if not dissolving and all(old is new for old, new in blocks.items()):
+            return part
+        copy, copies = start_copy(part)
+        for node in part.live_nodes():
+            if (call := part.calls.get(node)) is None:
+                copies[node] = copy_gate(copy, part, node, copies)
+                continue
+            block, fed = blocks[call.block], [copied(copies, x) for x in call.arguments]
+            made = (
+                copy.add_network(block, fed)
+                if call.block in dissolving
+                else copy.add_call(block, fed, call.place)
+            )
+            copies.update(zip(call.nodes, made, strict=True))
+        return finish_copy(copy, part, copies)
+
+    return rebuilt(net)
+
+
+def restyled(net: Xag, style: Style) -> Xag:
+    """`net`, or a copy in which each operation that has that style is built in it."""
+
+    def replaced(block: Xag) -> Xag:
+        operation = block.notes.operation
+        return block_of(operation, style) if operation and style in operation.styles else block
+
+    return with_calls_dissolved(net, lambda _: False, replaced)
+
+
+def lowered(net: Xag) -> Xag:
+    """`net` as the user sees it, with sums and products as gates."""
+    return with_calls_dissolved(net, attrgetter("is_inline"))
+
+
 def operands_of(net: Xag, node: int) -> Sequence[int]:
     """The literals that a gate or a call reads."""
     call = net.calls.get(node)
     return call.arguments if call else (net.lefts[node], net.rights[node])
+
+
+def maker_of(net: Xag, node: int) -> int:
+    """The node itself, or for the result of a call, the node by which that call is known."""
+    return net.kinds[node] == RESULT and net.lefts[node] >> 1 or node
 
 
 def results_of(net: Xag, node: int) -> Sequence[int]:
@@ -48,7 +108,8 @@ def copy_nodes(copy: Xag, net: Xag, nodes: Iterable[int], copies: dict[int, int]
     """Add some gates and calls of `net` to `copy`. `copies` holds the literal of each node."""
     for node in nodes:
         if call := net.calls.get(node):
-            results = copy.add_call(call.block, [copied(copies, x) for x in call.arguments])
+            arguments = [copied(copies, x) for x in call.arguments]
+            results = copy.add_call(call.block, arguments, call.place)
             copies.update(zip(call.nodes, results, strict=True))
         else:
             copies[node] = copy_gate(copy, net, node, copies)
@@ -109,7 +170,7 @@ def with_glue(net: Xag, glue: Xag, blocks: Mapping[Xag, Xag] | None) -> Xag | No
         for call, given, taken in zip(live_calls(net), arguments, results, strict=True):
             fed = fetched(given.literals)
             made = (
-                copy.add_call(blocks[call.block], fed)
+                copy.add_call(blocks[call.block], fed, call.place)
                 if blocks
                 else copy.add_network(call.block, fed)
             )

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import count, islice
 
 from xag2qs._logic.promises import notes_with_promises
-from xag2qs._logic.xag import NO_NOTES, Notes, Port, Xag
+from xag2qs._logic.xag import NO_NOTES, Notes, Origin, Port, Xag
 
 
 def with_same_inputs(net: Xag) -> Xag:
@@ -46,10 +46,23 @@ def with_outputs(net: Xag, literals: Sequence[int]) -> Xag:
     return cleaned(view)
 
 
+def with_origin(result: Xag, source: Xag) -> Xag:
+    """`result`, which now says that it is a rewrite of `source`, for `verify` to prove."""
+    if result is not source:
+        result.origin = Origin(source, (*result.input_ports, *result.output_ports))
+    return result
+
+
+def origin_of(net: Xag) -> Xag | None:
+    """What `net` is a rewrite of, unless it has been given other ports since."""
+    is_intact = net.origin and net.origin.ports == (*net.input_ports, *net.output_ports)
+    return net.origin.net if net.origin and is_intact else None
+
+
 def with_inputs_as(net: Xag, ports: Sequence[Port], order: Sequence[int]) -> Xag:
     """A copy with input ports like `ports`, whose input bit i is the bit `order[i]` of `net`."""
     copy = Xag(net.name)
-    copy.notes = replace(net.notes, promises=(), assumptions=(), inverse=None, recipe=None)
+    copy.notes = replace(net.notes, promises=(), assumptions=(), inverse=None, operation=None)
     bits = [bit for port in ports for bit in copy.add_input(port.name, port.width)]
     fed = [bit for _, bit in sorted(zip(order, bits, strict=True))]
     add_same_outputs(copy, net, copy.add_network(net, fed))

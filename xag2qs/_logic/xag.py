@@ -5,17 +5,16 @@ from __future__ import annotations
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final, NamedTuple, overload
+from typing import Final, NamedTuple, overload
 
 from xag2qs._errors import UsageError
+from xag2qs._logic.notes import NO_NOTES as NO_NOTES
+from xag2qs._logic.notes import Assumption as Assumption
+from xag2qs._logic.notes import Notes as Notes
+from xag2qs._logic.notes import Promise as Promise
 from xag2qs._logic.values import Port as Port
 from xag2qs._logic.values import as_integer, pack, unpacked
 from xag2qs._notebook import notebook_html
-
-if TYPE_CHECKING:
-    from xag2qs._logic.port_types import PortType
-    from xag2qs._logic.reals import ErrorBound
 
 FALSE: Final = 0
 TRUE: Final = 1
@@ -28,49 +27,27 @@ XOR: Final = 3
 RESULT: Final = 4  # an output bit of a call; its left operand is the call's first result
 
 
+class Place(NamedTuple):
+    """A line of the user's code."""
+
+    file: str | None
+    line: int | None
+
+
 class Call(NamedTuple):
     """A block applied to literals. `nodes` are its results."""
 
     block: Xag
     arguments: tuple[int, ...]
     nodes: range
+    place: Place | None = None
 
 
-class Promise(NamedTuple):
-    """Some input bits, read as an unsigned number, are below `limit`. Else any result may come."""
+class Origin(NamedTuple):
+    """The network that a rewrite started from, and the ports that it gave its result."""
 
-    port: str  # for messages
-    start: int  # the lowest of the bits, counted over all input ports
-    width: int
-    limit: int
-
-
-class Assumption(NamedTuple):
-    """A promise of any other form, as `assume` makes it. If it is broken, any result may come."""
-
-    text: str  # such as "the divisor is not zero"
-    file: str | None
-    line: int | None
-    holds: Xag  # from the input bits, but for any added later, to whether the promise is kept
-
-
-@dataclass(frozen=True)
-class Notes:
-    """What is known about a network beyond its gates. Every copy of it keeps this."""
-
-    summary: str = ""  # the user's description, such as a docstring; any text
-    file: str | None = None  # where it was defined, for messages
-    line: int | None = None
-    inverse: Xag | None = None  # from the kept inputs and the outputs to the updated inputs
-    proved_equal: frozenset[bytes] = frozenset()  # fingerprints of networks of one function
-    promises: tuple[Promise, ...] = ()
-    assumptions: tuple[Assumption, ...] = ()  # those of its blocks too
-    recipe: object | None = None  # what a library block computes, for the planners that know it
-    port_types: tuple[PortType, ...] = ()  # of the inputs and outputs that declare one
-    error_bounds: tuple[ErrorBound, ...] = ()  # of its real functions, and those of its blocks
-
-
-NO_NOTES: Final = Notes()
+    net: Xag
+    ports: tuple[Port, ...]
 
 
 class _Live(NamedTuple):
@@ -96,6 +73,7 @@ class Xag:
     A network may also call others, its blocks. Counts and `evaluate` see through the calls.
     """
 
+    origin: Origin | None = None  # unlike a note, it holds for no copy with other ports
     _known_live: _Live | None = None
 
     def __init__(self, name: str = "oracle") -> None:
@@ -188,11 +166,12 @@ class Xag:
             return self.add_and(middle ^ low, high ^ low) ^ low
         return self.add_xor(c, self.add_and(self.add_xor(a, c), self.add_xor(b, c)))
 
-    def add_call(self, block: Xag, inputs: Sequence[int]) -> list[int]:
+    def add_call(self, block: Xag, inputs: Sequence[int], place: Place | None = None) -> list[int]:
         """Call `block` on `inputs`, and return the literals of its outputs.
 
         The block stays one unit, which is optimised, proved and emitted once. It must not change
-        afterwards. What it promises of its inputs becomes a promise of this network.
+        afterwards. What it promises of its inputs becomes a promise of this network. `place`
+        is the file and line of the call, for messages.
         """
         self._check_inputs(block, inputs)
         self._note_use(block, inputs)
@@ -201,14 +180,14 @@ class Xag:
         arguments = tuple(inputs)
         if arguments:
             self._check(min(arguments), max(arguments))
-        if max(arguments, default=FALSE) <= TRUE or not block.output_ports:
+        if max(arguments, default=FALSE) <= TRUE or not block.output_count:
             return block.simulate(arguments, TRUE)
         if (block, arguments) not in self._made_calls:
             first, width = len(self.kinds), block.output_count
             self._kinds += bytes([RESULT]) * width
             self._lefts += [FALSE] + [2 * first] * (width - 1)
             self._rights += [FALSE] * width
-            call = Call(block, arguments, range(first, first + width))
+            call = Call(block, arguments, range(first, first + width), place)
             self.calls[first] = self._made_calls[block, arguments] = call
         nodes = self._made_calls[block, arguments].nodes
         return list(range(2 * nodes.start, 2 * nodes.stop, 2))
@@ -237,13 +216,13 @@ class Xag:
         kinds, lefts, rights = other.kinds, other.lefts, other.rights
         for node in other.live_nodes():
             if kinds[node] == RESULT:
-                block, arguments, nodes = other.calls[node]
+                block, arguments, nodes, place = other.calls[node]
                 block = blocks.get(block, block) if blocks else block
                 fed = [copies[x >> 1] ^ x & 1 for x in arguments]
                 copies[node : nodes.stop] = (
                     self.add_network(block, fed, flatten=True)
                     if flatten
-                    else self.add_call(block, fed)
+                    else self.add_call(block, fed, place)
                 )
                 continue
             a, b = lefts[node], rights[node]
@@ -274,6 +253,11 @@ class Xag:
     @property
     def output_count(self) -> int:
         return sum(port.width for port in self.output_ports)
+
+    @property
+    def is_inline(self) -> bool:
+        """Whether it is a sum or product, whose gates stand among its caller's in any output."""
+        return self.notes.operation is not None and self.notes.operation.is_inline
 
     @property
     def and_count(self) -> int:
@@ -325,7 +309,7 @@ class Xag:
                 left = values[a >> 1] ^ ones if a & 1 else values[a >> 1]
                 values[node] = left & (values[b >> 1] ^ ones if b & 1 else values[b >> 1])
             else:
-                block, arguments, nodes = self.calls[node]
+                block, arguments, nodes, _ = self.calls[node]
                 words = [values[x >> 1] ^ (ones if x & 1 else 0) for x in arguments]
                 values[node : nodes.stop] = block.simulate(words, ones)
         return [values[x >> 1] ^ (ones if x & 1 else 0) for x in self.output_literals]
@@ -346,6 +330,10 @@ class Xag:
 
     def block_counts(self) -> dict[Xag, int]:
         """How often each block is called, directly or not. A block precedes those that call it."""
+        return {block: times for block, times in self.call_counts().items() if not block.is_inline}
+
+    def call_counts(self) -> dict[Xag, int]:
+        """As `block_counts`, with the sums and products, which are calls but no blocks."""
         direct: dict[Xag, Counter[Xag]] = {}
 
         def visit(net: Xag) -> None:
@@ -443,7 +431,7 @@ class Xag:
         return self._known_live
 
     def _count(self, kind: int) -> int:
-        parts = {self: 1, **self.block_counts()}
+        parts = {self: 1, **self.call_counts()}
         return sum(times * part._live().kinds.count(kind) for part, times in parts.items())
 
     def _levels(self, inputs: Sequence[int], known: _KnownLevels) -> list[int]:
@@ -453,7 +441,7 @@ class Xag:
             levels[literal >> 1] = level
         for node in self.live_nodes():
             if kinds[node] == RESULT:
-                block, arguments, nodes = self.calls[node]
+                block, arguments, nodes, _ = self.calls[node]
                 given = [levels[literal >> 1] for literal in arguments]
                 levels[node : nodes.stop] = block._output_levels(given, known)
                 continue

@@ -8,10 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Final
 
-from xag2qs._logic.blocks import glue_of, live_calls, with_glue
+from xag2qs._logic.blocks import glue_of, live_calls, with_calls_dissolved, with_glue
 from xag2qs._logic.ports import add_same_outputs, cleaned, with_same_inputs
 from xag2qs._logic.xag import AND, Xag
+
+_MOST_TABULATED_INPUTS: Final = 10
+_MOST_DISSOLVED_GATES: Final = {1: 6_000, 2: 100_000}  # by level
 
 
 @dataclass
@@ -23,11 +27,33 @@ class Part:
     runs: int = 0
 
 
+def starting_points(net: Xag, level: int) -> list[Xag]:
+    """`net` with its sums as gates and, where that is quick to try, with further operations too.
+
+    A call must not wall the optimiser in. Small products gain from the gates around them, and a
+    function of few inputs may be one table, whatever it calls.
+    """
+    if not net.calls:
+        return [net]
+    from xag2qs._words.simplify import is_addition
+
+    def dissolves(block: Xag) -> bool:
+        is_tabulated = net.input_count <= _MOST_TABULATED_INPUTS
+        return block.is_inline or (is_tabulated and block.notes.operation is not None)
+
+    kept = with_calls_dissolved(net, is_addition)
+    counts = kept.call_counts()
+    gates = sum(counts[block] * block.node_count for block in counts if dissolves(block))
+    if not 0 < gates <= _MOST_DISSOLVED_GATES[level]:
+        return [kept]
+    return [kept, with_calls_dissolved(net, dissolves)]
+
+
 def distinct_parts(net: Xag) -> list[Part]:
     """The parts that have ANDs, smallest first. Those of equal structure stand once."""
     parts: dict[Hashable, Part] = {}
-    for block, runs in {**net.block_counts(), net: 1}.items():
-        if AND in block.kinds and not getattr(block.notes.recipe, "is_final", False):
+    for block, runs in {**net.call_counts(), net: 1}.items():
+        if not (block.notes.operation and block.notes.operation.is_final) and AND in block.kinds:
             flat = glue_of(block)
             part = parts.setdefault(_structure(flat), Part(flat))
             part.blocks.append(block)
@@ -39,7 +65,7 @@ def reassembled(net: Xag, parts: Sequence[Part], results: Sequence[Xag]) -> Xag:
     """`net` with each of `results` in the place of its part."""
     better = {b: result for part, result in zip(parts, results, strict=True) for b in part.blocks}
     rebuilt: dict[Xag, Xag] = {}
-    for block in (*net.block_counts(), net):
+    for block in (*net.call_counts(), net):
         rebuilt[block] = _rebuilt(block, better.get(block), rebuilt)
     return cleaned(net) if rebuilt[net] is net else rebuilt[net]
 

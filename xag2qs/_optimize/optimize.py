@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING
 
 from xag2qs._errors import UsageError, VerificationError
 from xag2qs._logic.ports import cleaned
+from xag2qs._logic.promises import with_inherited_promises
 from xag2qs._logic.simulation import first_case, random_patterns
 from xag2qs._logic.xag import Xag
 from xag2qs._memory import collector_paused
-from xag2qs._optimize.hierarchy import Part, distinct_parts, reassembled
+from xag2qs._optimize.hierarchy import Part, distinct_parts, reassembled, starting_points
 from xag2qs._optimize.interrupts import interrupt_deferred
 from xag2qs._options import DEFAULT_TIME_LIMIT, LEVELS, check_choice, check_network, check_search
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _CASES = 2048
+_SURCHARGE_OF_CALLS = 1.03
 
 _Progress = Callable[[str], None]
 
@@ -57,14 +59,53 @@ def optimize(
     check_choice("level", level, LEVELS)
     check_search(seed, time_limit, jobs)
     check_executor(executor)
+    first, *others = optimised_forms(
+        with_inherited_promises(net), level, time_limit, seed, jobs, keep_depth, progress, executor
+    )
+    # Its calls leave `compile` more circuits to choose from, which is worth a few ANDs.
+    close = [form for form in others if form.and_count <= _SURCHARGE_OF_CALLS * first.and_count]
+    return close[0] if close else first
+
+
+def optimised_forms(
+    net: Xag,
+    level: int,
+    time_limit: float | None,
+    seed: int,
+    jobs: int | None,
+    keep_depth: bool,
+    progress: _Progress | None,
+    executor: Executor | None,
+) -> list[Xag]:
+    """One or two results of `optimize`, of which a second has more ANDs and keeps more calls."""
     if level == 0:
-        return cleaned(net)
+        return [cleaned(net)]
     request = _Request(level, keep_depth, seed, jobs or os.cpu_count() or 1)
     deadline = time.monotonic() + (time_limit or (DEFAULT_TIME_LIMIT if level == 2 else math.inf))
     try:
         deadline += prepare(level, progress)
     except KeyboardInterrupt:
-        return cleaned(net)
+        return [cleaned(net)]
+    with collector_paused():
+        starts = starting_points(net, level)
+    forms: list[Xag] = []
+    for index, start in enumerate(starts):
+        share = (deadline - time.monotonic()) / (len(starts) - index)
+        form = _optimize_parts(start, request, time.monotonic() + share, progress, executor)
+        if not forms and start is not net and form.and_count >= net.and_count:
+            form = cleaned(net)
+        if not forms or form.and_count < forms[0].and_count:
+            forms.insert(0, form)
+    return forms
+
+
+def _optimize_parts(
+    net: Xag,
+    request: _Request,
+    deadline: float,
+    progress: _Progress | None,
+    executor: Executor | None,
+) -> Xag:
     if not net.calls:
         return _optimize_flat(net, request, deadline - time.monotonic(), progress).network
     with collector_paused():
@@ -76,7 +117,7 @@ def optimize(
     with collector_paused():
         result = reassembled(net, parts, results)
         # No part is deeper than it was, but its longest path may join other ends.
-        return cleaned(net) if keep_depth and result.and_depth > net.and_depth else result
+        return cleaned(net) if request.keep_depth and result.and_depth > net.and_depth else result
 
 
 def prepare(level: int, progress: _Progress | None = None) -> float:

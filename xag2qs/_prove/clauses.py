@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Literal
 
+from xag2qs._logic.blocks import maker_of, operands_of
 from xag2qs._logic.cones import Graph, cone
-from xag2qs._logic.xag import AND
+from xag2qs._logic.xag import AND, Xag
 from xag2qs._prove.solver import Solver
 
 
 class Encoding:
-    """A network in a solver. It may grow between questions. The results of calls are free."""
+    """A network in a solver. It may grow between questions. The results of blocks are free."""
 
     def __init__(self, net: Graph, engine: Literal["cadical", "minisat"]) -> None:
         self._net = net
@@ -20,12 +21,16 @@ class Encoding:
 
     def literal(self, literal: int) -> int:
         """The solver's literal for one of the network."""
+        if isinstance(net := self._net, Xag) and net.calls:
+            self._add_through_sums(net, literal >> 1)
         self.add_gates(cone(self._net, (literal >> 1,), self.variables), self.variables)
         return self._signed(literal, self.variables)
 
-    def add_gates(self, gates: Iterable[int], variables: dict[int, int]) -> None:
+    def add_gates(
+        self, gates: Iterable[int], variables: dict[int, int], net: Graph | None = None
+    ) -> None:
         """Encode `gates` into `variables`. An operand that is not there yet is free."""
-        net, solver = self._net, self.solver
+        net, solver = net or self._net, self.solver
         for node in gates:
             add = solver.add_and if net.kinds[node] == AND else solver.add_xor
             variables[node] = add(
@@ -50,6 +55,27 @@ class Encoding:
             for index, variable in enumerate(variables)
             if variable
         )
+
+    def _add_through_sums(self, net: Xag, root: int) -> None:
+        """Encode what `root` depends on, with the gates of each sum in place of its call."""
+        variables, found, pending = self.variables, set[int](), [root]
+        while pending:
+            node = maker_of(net, pending.pop())
+            call = net.calls.get(node)
+            is_open = call.block.is_inline if call else net.kinds[node] >= AND
+            if is_open and node not in variables and node not in found:
+                found.add(node)
+                pending += (literal >> 1 for literal in operands_of(net, node))
+        for node in sorted(found):
+            if (call := net.calls.get(node)) is None:
+                self.add_gates([node], variables)
+                continue
+            given = (self._signed(literal, variables) for literal in call.arguments)
+            inner = {0: variables[0]} | dict(enumerate(given, 1))
+            gates = call.block.live_nodes()
+            self.add_gates([x for x in gates if x not in call.block.calls], inner, call.block)
+            results = [self._signed(literal, inner) for literal in call.block.output_literals]
+            variables.update(zip(call.nodes, results, strict=True))
 
     def _signed(self, literal: int, variables: dict[int, int]) -> int:
         if literal >> 1 not in variables:

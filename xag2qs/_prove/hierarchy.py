@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache
 
-from xag2qs._logic.blocks import glue_of, live_calls
+from xag2qs._logic.blocks import glue_of, live_calls, with_calls_dissolved
 from xag2qs._logic.xag import Xag
 
 
@@ -23,6 +23,12 @@ def agree_by_blocks(a: Xag, b: Xag, is_proved: Callable[[Xag, Xag], bool]) -> bo
         return ours is theirs or by_parts(ours, theirs) or is_proved(ours, theirs)
 
     return by_parts(a, b)
+
+
+def aligned(source: Xag, network: Xag) -> Xag:
+    """`source`, with gates in place of the operations that `network` no longer calls."""
+    kept = {None, *(block.notes.operation for block in network.call_counts())}
+    return with_calls_dissolved(source, lambda block: block.notes.operation not in kept)
 
 
 def paired_blocks(source: Xag, network: Xag) -> list[tuple[Xag, Xag]] | None:

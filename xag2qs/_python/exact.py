@@ -10,9 +10,9 @@ from typing import Final, NamedTuple
 from xag2qs import _limits as limits
 from xag2qs._arithmetic import modular, words
 from xag2qs._arithmetic.heap import Number
-from xag2qs._arithmetic.sums import Addend, add_sum
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import FALSE, TRUE, Xag
+from xag2qs._words.sum import Addend, add_sum
 
 # Gates on constant literals fold away, so this network stays empty.
 CONSTANTS: Final = Xag("constants")

@@ -6,12 +6,13 @@ import operator
 from functools import cache, partial
 from typing import Self, SupportsIndex
 
-from xag2qs._arithmetic import field_powers, polynomials
+from xag2qs._arithmetic import polynomials
 from xag2qs._arithmetic.field_products import add_elements, add_linear_map, multiply_by_constant
 from xag2qs._errors import UsageError
 from xag2qs._python import exact
 from xag2qs._python.modular_base import Residue
 from xag2qs._python.word import value_of
+from xag2qs._words import field
 
 _HIGHEST_DEGREE = 4096
 
@@ -62,14 +63,14 @@ class GF(Residue):
         if a._value.known:
             factor = a._value.low
             return b._built(partial(multiply_by_constant, factor=factor, modulus=self._modulus))
-        return a._built(partial(field_powers.multiply, modulus=self._modulus), b)
+        return a._built(partial(field.multiply, modulus=self._modulus), b)
 
     def _power(self, exponent: int) -> Self:
         order = (1 << self._width) - 1
         exponent = exponent % order or order
         if self._value.known:
             return self._constant(polynomials.power(self._value.low, exponent, self._modulus))
-        return self._built(partial(field_powers.power, exponent=exponent, modulus=self._modulus))
+        return self._built(partial(field.power, exponent=exponent, modulus=self._modulus))
 
     def _constant(self, code: int) -> Self:
         return self._from_code(exact.constant(code))

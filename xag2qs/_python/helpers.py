@@ -7,7 +7,6 @@ from dataclasses import fields, is_dataclass
 from typing import Any, SupportsIndex
 
 from xag2qs._arithmetic import words
-from xag2qs._arithmetic.lookups import add_lookup
 from xag2qs._arithmetic.tables import tables_of
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import TRUE
@@ -27,6 +26,7 @@ from xag2qs._python.word import (
     narrowest,
     value_of,
 )
+from xag2qs._words.lookup import add_lookup
 
 
 def select(condition: SupportsIndex, if_true: Any, if_false: Any) -> Any:

@@ -8,15 +8,8 @@ from math import gcd
 from typing import Any, Self, SupportsIndex
 
 from xag2qs._arithmetic import modular
-from xag2qs._arithmetic.modular_blocks import (
-    Multiple,
-    PowerMultiple,
-    Product,
-    Recipe,
-    Sum,
-    block_for,
-)
 from xag2qs._errors import UsageError
+from xag2qs._logic.operation import WordOperation, block_of
 from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
 from xag2qs._python.blame import users_place
@@ -24,6 +17,9 @@ from xag2qs._python.exact import shown
 from xag2qs._python.modular_base import Residue
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import Word, value_of
+from xag2qs._words.residue_multiple import ResidueMultiple
+from xag2qs._words.residue_product import ResiduePowerMultiple, ResidueProduct
+from xag2qs._words.residue_sum import ResidueSum
 
 _WIDEST_MODULUS = 16_384
 
@@ -74,11 +70,11 @@ class Mod(Residue):
         if b._value.known or self._only_wraps or a._value.high + b._value.high < self._modulus:
             return self.wrap(a.bits + b.bits)
         if a._value.known:
-            return b._call(Sum(self._modulus, constant=a._value.low))
+            return b._call(ResidueSum(self._modulus, constant=a._value.low))
         if a._value == b._value:
             return a._scaled(2)
         # In `b + a` it is the left operand that is replaced, and a block's last port.
-        return b._call(Sum(self._modulus), a)
+        return b._call(ResidueSum(self._modulus), a)
 
     def _minus(self, other: Self) -> Self:
         if other._value.known:
@@ -86,8 +82,8 @@ class Mod(Residue):
         if self._only_wraps:
             return self.wrap(self.bits - other.bits)
         if self._value.known:
-            return other._call(Sum(self._modulus, subtracts=True, constant=self._value.low))
-        return self._call(Sum(self._modulus, subtracts=True), other)
+            return other._call(ResidueSum(self._modulus, subtracts=True, constant=self._value.low))
+        return self._call(ResidueSum(self._modulus, subtracts=True), other)
 
     def _times(self, other: Self) -> Self:
         a, b = (other, self) if other._value.known else (self, other)
@@ -96,25 +92,25 @@ class Mod(Residue):
         if self._only_wraps:
             return self.wrap(a.bits * b.bits)
         if a._value == b._value:
-            return a._call(Product(self._modulus, squares=True))
+            return a._call(ResidueProduct(self._modulus, squares=True))
         for power, factor in (b, a), (a, b):
             if hasattr(power, "_as_power"):
                 return factor._scaled_by_power(power)
-        return a._call(Product(self._modulus), b)
+        return a._call(ResidueProduct(self._modulus), b)
 
     def _scaled(self, factor: int) -> Self:
         factor %= self._modulus
         is_unit = gcd(factor, self._modulus) == 1
         if self._value.known or factor < 2 or (self._only_wraps and is_unit):
             return self.wrap(self.bits * factor)
-        return self._call(Multiple(self._modulus, factor, *(() if is_unit else users_place())))
+        return self._call(ResidueMultiple(self._modulus, factor))
 
     def _scaled_by_power(self, power: Self) -> Self:
         """Digit by digit. That takes as many products as the power did, and each has an inverse."""
         (base, digits), result = power._as_power, self
         del power._as_power  # For further products it is cheaper to share the power.
         for digit in digits:
-            result = result._call(PowerMultiple(self._modulus, base, len(digit)), digit)
+            result = result._call(ResiduePowerMultiple(self._modulus, base, len(digit)), digit)
             base = pow(base, 1 << len(digit), self._modulus)
         return result
 
@@ -145,10 +141,11 @@ class Mod(Residue):
         """Modulo a power of two, reducing is free."""
         return self._modulus == 1 << self._width
 
-    def _call(self, recipe: Recipe, *others: Scalar) -> Self:
+    def _call(self, operation: WordOperation, *others: Scalar) -> Self:
         def call(net: Xag, *operands: list[int]) -> list[int]:
-            ports = operands[::-1] if isinstance(recipe, PowerMultiple) else operands
-            return net.add_call(block_for(recipe), [bit for bits in ports for bit in bits])
+            ports = operands[::-1] if isinstance(operation, ResiduePowerMultiple) else operands
+            arguments = [bit for bits in ports for bit in bits]
+            return net.add_call(block_of(operation), arguments, users_place())
 
         return self._built(call, *others)
 

@@ -12,13 +12,9 @@ from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 from xag2qs._logic.reals import ErrorBound
+from xag2qs._logic.xag import Place as Place
 from xag2qs._logic.xag import Xag
 from xag2qs._python.exact import CONSTANTS
-
-
-class Place(NamedTuple):
-    file: str | None
-    line: int | None
 
 
 class Choice(NamedTuple):

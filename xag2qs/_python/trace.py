@@ -10,8 +10,6 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from xag2qs._arithmetic.lookups import without_unread_columns
-from xag2qs._arithmetic.sums import with_merged_sums
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import Notes, Xag
 from xag2qs._python import shapes
@@ -26,6 +24,7 @@ from xag2qs._python.ports import note_ports
 from xag2qs._python.promising import assumptions_of
 from xag2qs._python.rewriting.runtime import adopt
 from xag2qs._python.session import Run, Session, new_session
+from xag2qs._words.simplify import simplified
 
 
 class Traced(NamedTuple):
@@ -74,7 +73,7 @@ def trace(session: Session, definition: Definition, settings: Mapping[str, objec
             raise _misread(definition, difference)
     finally:
         end.restore()
-    net = without_unread_columns(with_merged_sums(run.net))
+    net = simplified(run.net)
     session.nesting[net] = session.nesting.get(run.net, 0)
     return Traced(net, changes, start if is_pure else None)
 

@@ -77,6 +77,10 @@ def read_file(
         reader = formats.function(chosen.reader)
         with collector_paused():
             net = reader(source, choices.for_file(path)) if chosen.options else reader(source)
+            if net.calls:
+                from xag2qs._words.simplify import simplified
+
+                net = simplified(net)
     return with_reversed_ports(net) if msb_first else net
 
 

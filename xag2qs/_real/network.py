@@ -9,24 +9,13 @@ from xag2qs._arithmetic import words
 from xag2qs._arithmetic.heap import Heap
 from xag2qs._arithmetic.tables import algebraic_normal_form, table_network, tables_of
 from xag2qs._arithmetic.words import Bits
-from xag2qs._logic.xag import FALSE, TRUE, Notes, Xag
+from xag2qs._logic.operation import block_of
+from xag2qs._logic.xag import FALSE, TRUE, Xag
 from xag2qs._real.coefficients import Coefficients, rounded
 from xag2qs._real.design import Design
 from xag2qs._real.horner import Horner, Product
 from xag2qs._real.layout import Layout, Page
-from xag2qs._real.steps import Step
-
-_UPDATE, _CREATE = Step("update"), Step("create")
-_SUMMARIES = {
-    "fold": "Turns the argument into its distance from a point of symmetry.",
-    "locate": "Finds the table entry of the argument's segment, and the shift for its size.",
-    "coefficients": "Looks up the coefficients of a segment's polynomial.",
-    "normalise": "Shifts the position within a segment to the top.",
-    "multiply": "A truncated product of two numbers whose digits are -1 and 1.",
-    "accumulate": "Adds a product into the low bits of a coefficient.",
-    "carry": "Adds a carry into the high bits of a coefficient.",
-    "unfold": "Mirrors the result where the function is odd, and keeps it within its format.",
-}
+from xag2qs._real.step import Step
 
 
 def network_of(design: Design) -> Xag:
@@ -41,7 +30,7 @@ def network_of(design: Design) -> Xag:
     tail = max(digits - layout.grains[0], 0) * folding.is_closed
     word = [*[FALSE] * tail, *x[:-1], x[-1] ^ folding.inverts_top]
     if folding.folds:
-        word = _call(net, "fold", _UPDATE, partial(_fold, folding.folds), x=word)
+        word = _call(net, "fold", partial(_fold, folding.folds), x=word)
     position = word[tail : tail + folding.bits]
     is_mirrored = [] if folding.odd_fold is None else [word[-1 - folding.odd_fold]]
     address, controls = _located(net, layout, position, has_variable=digits > 0)
@@ -57,7 +46,7 @@ def network_of(design: Design) -> Xag:
     variable = word[: tail + layout.grains[-1]]
     if controls:
         shift = partial(_shifted, layout, digits)
-        variable = _call(net, "normalise", _UPDATE, shift, shift=controls, x=variable)
+        variable = _call(net, "normalise", shift, shift=controls, x=variable)
     for power, product in reversed(list(enumerate(horner.products))):
         extra = [] if power else is_mirrored
         # Where all slopes are alike, so are their bits, and the partial products merge.
@@ -66,19 +55,18 @@ def network_of(design: Design) -> Xag:
         multiply = partial(_multiply, product, horner.result_place - product.cut, sources)
         rows = variable[len(variable) - len(product.starts) :]
         ports = {"mirrored": extra, "variable": rows, "operand": distinct}
-        bits = _call(net, "multiply", Step("sum"), multiply, **ports) if rows or extra else []
+        bits = _call(net, "multiply", multiply, **ports) if rows or extra else []
         total = _accumulated(net, lower[power], bits[horner.places[power] - product.cut :])
     net.add_output("y", _result(net, design, horner, total[guard:], is_mirrored, lowest, highest))
     return net
 
 
-def _call(net: Xag, name: str, step: Step, build: Callable[..., Bits], **ports: Bits) -> list[int]:
+def _call(net: Xag, name: str, build: Callable[..., Bits], **ports: Bits) -> list[int]:
     """Call a new block, whose outputs are `build(block, *ports)`."""
     block = Xag(name)
-    block.notes = Notes(_SUMMARIES[name], recipe=step)
     inputs = [block.add_input(port, len(bits)) if bits else [] for port, bits in ports.items()]
     block.add_output("result", build(block, *inputs))
-    return net.add_call(block, [bit for bits in ports.values() for bit in bits])
+    return net.add_call(block_of(Step(block)), [bit for bits in ports.values() for bit in bits])
 
 
 def _fold(folds: int, net: Xag, bits: Bits) -> Bits:
@@ -114,7 +102,7 @@ def _located(net: Xag, layout: Layout, position: Bits, has_variable: bool) -> tu
             option.add_output("y", found if has_variable else found[:count])
         return block.add_network(min(options, key=lambda each: each.and_count), leading)
 
-    found = _call(net, "locate", _CREATE, build, x=position[finest:])
+    found = _call(net, "locate", build, x=position[finest:])
     return found[:count], found[count:]
 
 
@@ -180,7 +168,7 @@ def _looked_up(
         whole = tuple(algebraic_normal_form(polynomial, count) for polynomial in distinct)
         return block.add_network(table_network(count, whole), bits)
 
-    found = _call(net, "coefficients", Step("look up"), build, address=address) if distinct else []
+    found = _call(net, "coefficients", build, address=address) if distinct else []
     literals = {0: FALSE} | dict(zip(distinct, found, strict=True))
     bits = (literals[polynomial & ~1] ^ polynomial & 1 for polynomial in short)
     return [[next(bits) for _ in range(width)] for width in widths]
@@ -216,10 +204,10 @@ def _accumulated(net: Xag, total: Bits, addend: Bits) -> Bits:
         return words.add(block, words.resize(kept, len(bits)), bits)[:-1]
 
     if len(total) < count + 3:
-        return _call(net, "accumulate", _UPDATE, add, product=addend[:count], total=total)
+        return _call(net, "accumulate", add, product=addend[:count], total=total)
     extended = [*total[:count], FALSE]
-    *low, carry = _call(net, "accumulate", _UPDATE, add, product=addend, total=extended)
-    return [*low, *_call(net, "carry", _UPDATE, add, carry=[carry], total=total[count:])]
+    *low, carry = _call(net, "accumulate", add, product=addend, total=extended)
+    return [*low, *_call(net, "carry", add, carry=[carry], total=total[count:])]
 
 
 def _result_range(design: Design, coefficients: Coefficients) -> tuple[int, int]:
@@ -255,7 +243,7 @@ def _result(
         return bits
 
     if mirrored or overflows:
-        total = _call(net, "unfold", _UPDATE, build, mirrored=mirrored, total=total)
+        total = _call(net, "unfold", build, mirrored=mirrored, total=total)
     low = [total[-1] if highest > result.highest else FALSE] * place
     if overflows:
         return words.resize([*low, *total[:-1]], result.width)

@@ -13,7 +13,6 @@ from xag2qs._real.design import HELD_BIT_COST, TABLE_BIT_COST, UNSAMPLED, Design
 from xag2qs._real.fitting import Fitter
 from xag2qs._real.folding import Folding
 from xag2qs._real.layout import Layout, Limits, paged, split_domain
-from xag2qs._real.steps import Step
 
 
 @dataclass(frozen=True)
@@ -66,8 +65,8 @@ def promising_designs(
 
 def network_cost(net: Xag) -> float:
     """What `Design.cost` estimates."""
-    blocks = net.block_counts()
-    held = sum(block.output_count for block in blocks if block.notes.recipe != Step("update"))
+    steps = (block.notes.operation for block in net.block_counts())
+    held = sum(step.result_width for step in steps if step and step.form != "update")
     # About four bits of a table take one XOR.
     return net.and_count + HELD_BIT_COST * held + 4 * TABLE_BIT_COST * net.xor_count
 

@@ -31,7 +31,7 @@ class Callees(NamedTuple):
             updates = in_place.setdefault(operation.block, set())
             if updated := _updated_wires(operation):
                 updates.add(updated)
-        return cls(in_place, frozenset(in_place.keys() & net.block_counts().keys()))
+        return cls(in_place, frozenset(in_place.keys() & net.call_counts().keys()))
 
 
 class Functions:
@@ -51,7 +51,7 @@ class Functions:
         self.calls_with_promises: list[tuple[Xag, Sequence[int], Sequence[int]]] = []
         self._watch = watch
         self._outputs: list[int] | None = None
-        self._numbers: dict[object, int] = {block: i for i, block in enumerate(net.block_counts())}
+        self._numbers: dict[object, int] = {block: i for i, block in enumerate(net.call_counts())}
         self._results: dict[tuple[Xag, _Parities], Sequence[int]] = {}
         self._arguments: dict[tuple[Xag, tuple[int, ...], _Parities], _Parities] = {}
         self._places = cache(_updated_wires)
@@ -128,7 +128,7 @@ class Functions:
             elif kinds[node] == AND:
                 values[node] = product(values[a >> 1] ^ a & 1, values[b >> 1] ^ b & 1)
             else:
-                block, literals, results = net.calls[node]
+                block, literals, results, _ = net.calls[node]
                 values[node : results.stop] = self.results(block, _read(values, literals))
                 continue
             if last_readers[a >> 1] == node:

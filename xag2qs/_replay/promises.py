@@ -10,9 +10,7 @@ from typing import Final, NamedTuple
 from xag2qs._errors import InputError
 from xag2qs._logic.blocks import flattened, operands_of
 from xag2qs._logic.gf2 import set_bits
-from xag2qs._logic.promises import add_promises_kept as add_promises_kept
-from xag2qs._logic.promises import in_words
-from xag2qs._logic.promises import promises_of as promises_of
+from xag2qs._logic.promises import add_promises_kept, in_words
 from xag2qs._logic.simulation import first_case, random_patterns
 from xag2qs._logic.xag import Assumption, Promise, Xag
 from xag2qs._prove.clauses import Encoding

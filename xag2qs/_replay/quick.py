@@ -14,7 +14,7 @@ from xag2qs._circuit.program import BODY, Functors, Program
 from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.simulation import random_patterns
 from xag2qs._logic.xag import Xag
-from xag2qs._prove.hierarchy import agree_by_blocks, paired_blocks
+from xag2qs._prove.hierarchy import agree_by_blocks, aligned, paired_blocks
 from xag2qs._replay.cases import QUICK, Cases
 from xag2qs._replay.concrete import replay_on_cases
 from xag2qs._replay.contract import Contract, contract_of_form, contracts_of_operation
@@ -51,6 +51,7 @@ class _QuickCheck:
     def __init__(self, source: Xag, network: Xag, seed: int) -> None:
         self._network, self._rng = network, Random(seed)
         self._done: set[Operation] = set()
+        source = aligned(source, network) if network.calls else source
         self._sources = {network: source}  # by the optimised block
         pending = [(source, network)] if network.calls and network is not source else []
         while pending:

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
+from collections.abc import Callable
 from functools import cache
 from typing import Final
+from weakref import WeakValueDictionary
 
-from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.circuit import AndGate, Circuit, Operation, Profile
 from xag2qs._circuit.program import ADJOINT, BODY, Functors
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._logic.blocks import glue_of, live_calls, with_glue
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._logic.xag import AND, Xag
-from xag2qs._real.steps import is_step
 from xag2qs._synthesis.cancelling import without_cancelling_gates
-from xag2qs._synthesis.executor import Solution, execute
 from xag2qs._synthesis.planners.routing.planner import Router, holding_circuits
+from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._synthesis.task import Task
 
-# The parities of a real function's table are dense. Up to here they are too few to spend wires on.
+# The parities of an operation's table are dense. Up to here they are too few to spend wires on.
 _MOST_XORS_OF_A_SMALL_TABLE: Final = 20_000
 
 
@@ -34,27 +35,28 @@ def prepared(net: Xag) -> Xag:
     return copy
 
 
-def erased_as_a_table(free: Solution) -> Solution:
-    """`free`, unless it erases a table, which takes fewer ANDs by the table's own means."""
-    if not free.task.erases:
-        return free
-    from xag2qs._synthesis.planners.lookup.planner import lookup_solution
-
-    toffolis, qubits = free.price
-    return lookup_solution(free.task, qubits, toffolis) or free
-
-
 class Blocks:
-    def __init__(self, profile: Profile, and_gate: AndGate) -> None:
-        self._profile, self._and_gate = profile, and_gate
+    def __init__(
+        self,
+        profile: Profile,
+        and_gate: AndGate,
+        circuit: Callable[[Xag, Role, Functors, float], Circuit],
+    ) -> None:
+        self._profile, self._and_gate, self._circuit = profile, and_gate, circuit
         self.holding = cache(self._holding)
         self.clean = cache(self._clean)
+        self._routers: WeakValueDictionary[Xag, Router] = WeakValueDictionary()
+
+    def router(self, net: Xag) -> Router:
+        """The forms of one network share their route."""
+        router = self._routers.get(net) or Router(net, "compact", self.holding_calls(net))
+        return self._routers.setdefault(net, router)
 
     def holding_calls(self, net: Xag) -> dict[int, Operation]:
         """An operation for each call, such that each AND is still computed only once."""
         return {call.nodes.start: self.holding(call.block) for call in live_calls(net)}
 
-    def within_cap(self, task: Task, qubits: int) -> Solution | None:
+    def within_cap(self, task: Task, qubits: float) -> Routine | None:
         """Let as few calls as need be clear their garbage at once, the cheapest first."""
         operations = self.holding_calls(task.net)
         wasteful = [node for node, held in operations.items() if held.signature.garbage_width]
@@ -62,12 +64,12 @@ class Blocks:
         wasteful.sort(key=lambda node: prices[operations[node]])
 
         @cache
-        def solve(count: int) -> Solution:
+        def solve(count: int) -> Routine:
             cleaned = {node: self.clean(operations[node].block) for node in wasteful[:count]}
             return execute(Router(task.net, "compact", operations | cleaned).plan(task), task)
 
         def fits(count: int) -> bool:
-            return solve(count).circuit.qubits <= qubits
+            return solve(count).qubits <= qubits
 
         if not fits(len(wasteful)):
             return None
@@ -76,22 +78,17 @@ class Blocks:
     def _holding(self, block: Xag) -> Operation:
         """It leaves garbage, so that its adjoint only has to measure."""
         task = self._task(block, BODY)
-        if task.measures and block.notes.recipe and block.and_depth == 1:
+        if task.measures and block.notes.operation and block.and_depth == 1:
             return self.clean(block)  # A field's product needs no garbage to be measured out.
-        spends_wires = not is_step(block) or block.xor_count > _MOST_XORS_OF_A_SMALL_TABLE
+        spends_wires = not block.notes.operation or block.xor_count > _MOST_XORS_OF_A_SMALL_TABLE
         body, adjoint = holding_circuits(task, self.holding_calls(task.net), spends_wires)
         signature = Signature.of(block, "fresh").with_garbage(body.outputs - block.output_count)
         return operation(block, signature, body, adjoint)
 
     def _clean(self, block: Xag) -> Operation:
         """It leaves its results alone, so its adjoint computes the ANDs again."""
-        task, erasing = self._task(block, BODY), self._task(block, ADJOINT)
-        router = Router(task.net, "compact", self.holding_calls(task.net))
-        body = execute(router.plan(task), task).circuit
-        adjoint = (
-            erased_as_a_table(execute(router.plan(erasing), erasing)).circuit
-            if task.measures
-            else inverse(body)
+        body, adjoint = (
+            self._circuit(block, Role.CREATED, each, math.inf) for each in (BODY, ADJOINT)
         )
         return operation(block, Signature.of(block, "fresh"), body, adjoint)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Final, NamedTuple
+from typing import Final
 
 from xag2qs._circuit.calls import placed_steps, renumbered
 from xag2qs._circuit.circuit import (
@@ -24,7 +24,6 @@ from xag2qs._circuit.circuit import (
     Z,
     inverse_steps,
 )
-from xag2qs._circuit.cost import toffoli_count
 from xag2qs._synthesis.task import Task
 from xag2qs._synthesis.wires import WirePool
 
@@ -196,28 +195,3 @@ class Executor:
 
 # What a planner decides: what to ask of the executor. One plan can serve related tasks.
 Plan = Callable[[Executor], None]
-
-
-class Price(NamedTuple):
-    toffolis: int
-    qubits: int
-
-
-class Solution(NamedTuple):
-    plan: Plan
-    task: Task
-    circuit: Circuit
-
-    @property
-    def price(self) -> Price:
-        return Price(toffoli_count(self.circuit), self.circuit.qubits)
-
-    @property
-    def volume(self) -> int:
-        return toffoli_count(self.circuit) * self.circuit.qubits
-
-
-def execute(plan: Plan, task: Task) -> Solution:
-    executor = Executor(task)
-    plan(executor)
-    return Solution(plan, task, executor.circuit())

@@ -1,111 +1,224 @@
-"""The circuits of an oracle: which planner makes each, and which follow from another."""
+"""The circuits of an oracle: the networks that its body may follow, and its other forms."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Final
 
 from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.circuit import Circuit
 from xag2qs._circuit.program import (
     ADJOINT,
-    BODY,
     CONTROLLED,
+    CONTROLLED_ADJOINT,
     MOST_WRAPPED_OUTPUTS,
     Makers,
 )
 from xag2qs._circuit.signature import Role, Signature
-from xag2qs._logic.ports import with_control
-from xag2qs._logic.xag import Xag
-from xag2qs._options import Options
+from xag2qs._errors import LimitError
+from xag2qs._logic.blocks import dissolved, live_calls, lowered, restyled
+from xag2qs._logic.operation import Style
+from xag2qs._logic.ports import with_control, with_origin
+from xag2qs._logic.xag import AND, Xag
+from xag2qs._options import FLEXIBLE_STRATEGIES, Options
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.cancelling import without_cancelling_gates
-from xag2qs._synthesis.executor import Solution, execute
-from xag2qs._synthesis.planning import SURCHARGE, Planning, Workshop
+from xag2qs._synthesis.chooser import Chooser
+from xag2qs._synthesis.contest import Goal, Objective
+from xag2qs._synthesis.refusal import cap_missed
+from xag2qs._synthesis.routine import Routine, execute
+from xag2qs._synthesis.task import Task
 
+# The budget of work, in the unit of `Watch`. A longer time limit raises it.
+_WORK: Final = 14_000_000
+_WORK_FOR_EACH_AND: Final = 600
+_WORK_FOR_EACH_SECOND: Final = 250_000
 # A control takes a qubit, and one or two more for its AND.
-_QUBITS_OF_A_CONTROL = 3
+_QUBITS_OF_A_CONTROL: Final = 3
 
 
 def synthesize(
-    net: Xag, source: Xag, signature: Signature, options: Options, watch: Watch
+    forms: Sequence[Xag], signature: Signature, options: Options, watch: Watch
 ) -> tuple[Xag, Circuit, Makers]:
     """The network that is followed, the body, and what makes each other form on demand.
 
-    That network is `net`, unless the optimiser has spoilt the way to run `source` in place.
+    `forms` are equal networks, from the one with the fewest ANDs to the source.
     """
-    if signature.meaning.outputs is Role.REPLACING:
-        from xag2qs._synthesis.updating import synthesize_in_place
+    role = signature.meaning.outputs
+    if forms[0].and_count == forms[-1].and_count:
+        # Only XORs have changed, and as they were written they suit a circuit in place better.
+        forms = forms[-1:] if role is Role.REPLACING else forms[:1]
+    elif _own_ands(forms[0]) == _own_ands(forms[-1]):
+        forms = forms[:1]  # The optimiser has merged no steps.
+    if options.strategy not in FLEXIBLE_STRATEGIES:
+        from xag2qs._synthesis.baselines import by_fixed_strategy
 
-        net, circuit, makers = synthesize_in_place(net, source, signature, options, watch)
+        net = with_origin(lowered(forms[0]), forms[0])
+        body, makers = by_fixed_strategy(net, role, options, watch)
     else:
-        net, planning = _planning(net, source, signature.meaning.outputs, Workshop(options, watch))
-        body = planning.solve(BODY)
-        functors, find = (
-            (CONTROLLED, _controlled) if signature.meaning.self_adjoint else (ADJOINT, _adjoint)
-        )
-        circuit, makers = body.circuit, {functors: make} if (make := find(planning, body)) else {}
+        plain = with_origin(lowered(forms[0]), forms[0])
+        ands = sum(part.kinds.count(AND) for part in (plain, *plain.call_counts()))
+        seconds = watch.time_limit or 0
+        watch.budget = max(_WORK + _WORK_FOR_EACH_AND * ands, _WORK_FOR_EACH_SECOND * seconds)
+        net, body, makers = _chosen(plain, forms, signature, Chooser(options, watch))
+    if role is Role.REPLACING:
+        return net, body, makers
     tidied = {functors: partial(_tidied, make) for functors, make in makers.items()}
-    return net, without_cancelling_gates(circuit), tidied
+    return net, without_cancelling_gates(body), tidied
 
 
-def _planning(net: Xag, source: Xag, role: Role, workshop: Workshop) -> tuple[Xag, Planning]:
-    """For a cipher that is short of qubits, the form of it whose rounds are erased best."""
-    best = Planning(net, role, workshop.options, workshop)
-    if not best.is_short_of_qubits:
-        return net, best
-    from xag2qs._synthesis.erasing.kept_logic import with_round_keys_repeated
+def _own_ands(net: Xag) -> int:
+    """Those outside the blocks of the library."""
+    counts = {net: 1, **net.call_counts()}
+    inside = (part for part in counts if part.notes.operation and not part.is_inline)
+    return net.and_count - sum(counts[part] * part.kinds.count(AND) for part in inside)
 
-    # A few ANDs that are shared between two rounds can leave garbage in each.
-    is_close = net.and_count < source.and_count <= SURCHARGE * net.and_count
-    followed = source if is_close else net
-    for other in filter(None, [source if is_close else None, with_round_keys_repeated(followed)]):
-        planning = Planning(other, role, workshop.options, workshop)
-        if SURCHARGE * planning.volume_as_a_chain < best.volume_as_a_chain:
-            net, best = followed, planning
-    return net, best
+
+def _chosen(
+    plain: Xag, forms: Sequence[Xag], signature: Signature, chooser: Chooser
+) -> tuple[Xag, Circuit, Makers]:
+    options, watch, role = chooser.options, chooser.watch, signature.meaning.outputs
+    objective = Objective.VOLUME if options.strategy == "narrow" else Objective.TOFFOLIS
+    goal = Goal(options.max_qubits or math.inf, objective)
+
+    def task_for(net: Xag) -> Task:
+        planned = net if role is Role.REPLACING else _opened(net)
+        return chooser.task(planned, role, updated=signature.updated_wires)
+
+    nets = {(task := task_for(plain)): plain}
+    watch.begin(_stage(goal, role))
+    is_tight = role is Role.REPLACING or objective is Objective.VOLUME
+    if is_tight or not chooser.gates(task).fits_freely(goal.qubits):
+        nets |= {task_for(planned): net for net, planned in _other_networks(plain, forms, role)}
+        if role is not Role.REPLACING:
+            nets = {task_for(net): net for net in _in_style(forms, Style.ROWS)} | nets
+    if options.inverse:
+        from xag2qs._synthesis.erasing.reversibility import check_inverse
+
+        check_inverse(plain, signature, options.inverse, watch)
+    contest = chooser.closest(list(nets), goal)
+    if contest.best is None or contest.winner is None:
+        from xag2qs._synthesis.erasing.reversibility import irreversibility
+
+        if watch.is_late:
+            raise LimitError(f"found no way to run {plain.name} in place before the time limit")
+        raise irreversibility(plain, signature, watch)
+    body, task = _within(goal, contest.best, task, watch), contest.winner
+    if role is Role.REPLACING:
+        return nets[task], body.body, _forms_in_place(nets[task], signature, body, chooser)
+    if role is Role.CREATED:
+        return nets[task], body.body, {ADJOINT: _adjoint(task, body, goal, chooser)}
+    controlled = _controlled(task, body, chooser)
+    return nets[task], body.body, {CONTROLLED: controlled} if controlled else {}
+
+
+def _stage(goal: Goal, role: Role) -> str:
+    if goal.objective is Objective.VOLUME:
+        return "planning for the least ANDs times qubits"
+    if goal.qubits < math.inf:
+        return f"planning for {goal.qubits:,} qubits"
+    return "looking for a way to run in place" if role is Role.REPLACING else "planning"
+
+
+def _opened(net: Xag) -> Xag:
+    """A function that is one operation of the library is planned as that operation's gates."""
+    calls = live_calls(net)
+    is_one = len(calls) == len(net.live_nodes()) == 1 and calls[0].block.notes.operation
+    return dissolved(net) if is_one else net
+
+
+def _other_networks(plain: Xag, forms: Sequence[Xag], role: Role) -> Iterator[tuple[Xag, Xag]]:
+    """Networks with more ANDs that may need fewer qubits, each with the copy to plan on.
+
+    The optimiser can merge two reversible steps, and ANDs that two rounds of a cipher share leave
+    garbage in both.
+    """
+    nets = [with_origin(lowered(form), form) for form in forms[1:]]
+    if role is Role.REPLACING:
+        nets += [*_in_style(forms, Style.ROWS), *_in_style(forms, Style.ACCUMULATED)]
+    yield from ((net, net) for net in nets)
+    if role is not Role.REPLACING:
+        from xag2qs._synthesis.erasing.kept_logic import with_round_keys_repeated
+
+        as_read = nets[-1] if nets else plain
+        if repeated := with_round_keys_repeated(as_read):
+            yield as_read, repeated
+
+
+def _in_style(forms: Sequence[Xag], style: Style) -> Iterator[Xag]:
+    """The first of the networks that calls an operation which has that style, built so."""
+    for form in forms:
+        if (styled := restyled(form, style)) is not form:
+            yield with_origin(lowered(with_origin(styled, form)), styled)
+            return
+
+
+def _within(goal: Goal, routine: Routine, task: Task, watch: Watch) -> Routine:
+    if routine.qubits > goal.qubits:
+        hint = " before the time limit" * watch.is_late
+        raise cap_missed(int(goal.qubits), task.floor, routine.qubits, hint)
+    return routine
 
 
 def _tidied(make: Callable[[], Circuit]) -> Circuit:
     return without_cancelling_gates(make())
 
 
-def _adjoint(planning: Planning, body: Solution) -> Callable[[], Circuit]:
-    if planning.options.profile == "base":
-        return partial(inverse, body.circuit)
-    if planning.options.max_qubits is None and planning.options.strategy not in ("sat", "narrow"):
-        return lambda: planning.solve(ADJOINT).circuit
+def _forms_in_place(net: Xag, signature: Signature, body: Routine, chooser: Chooser) -> Makers:
+    from xag2qs._synthesis.erasing.masking import Masking
+
+    masking = Masking(net, signature, body, chooser)
+    return {
+        ADJOINT: lambda: body.adjoint,
+        CONTROLLED: partial(masking.circuit, adjoint=False),
+        CONTROLLED_ADJOINT: partial(masking.circuit, adjoint=True),
+    }
+
+
+def _adjoint(task: Task, body: Routine, goal: Goal, chooser: Chooser) -> Callable[[], Circuit]:
+    erasing = replace(task, functors=ADJOINT)
+    if not task.measures:
+        return partial(inverse, body.body)
+    if goal == Goal():
+        return lambda: _unhurried(chooser).best(erasing).body
     # A search can fail, which `compile` must report.
-    adjoint = planning.solve(ADJOINT).circuit
-    return lambda: adjoint
+    if goal.qubits == math.inf:
+        adjoint = chooser.near(erasing, body.qubits)
+    else:
+        is_narrow = goal.objective is Objective.VOLUME
+        found = chooser.best(erasing, body.qubits if is_narrow else goal.qubits)
+        adjoint = _within(goal, found, task, chooser.watch)
+    return lambda: adjoint.body
 
 
-def _controlled(planning: Planning, body: Solution) -> Callable[[], Circuit] | None:
+def _controlled(task: Task, body: Routine, chooser: Chooser) -> Callable[[], Circuit] | None:
     """None where Q# is to wrap a control around the body."""
-    task = planning.task(CONTROLLED)
-    adds = task.role is Role.ADDED
+    adds, gates = task.role is Role.ADDED, chooser.gates(task)
     if adds and task.net.output_count <= MOST_WRAPPED_OUTPUTS:
         return None
+    is_free = gates.is_free(body)
     if adds and task.measures:
-        if planning.is_tight:
-            return lambda: execute(body.plan, replace(body.task, functors=CONTROLLED)).circuit
-        # A play writes outputs term by term, and a control would cost an AND for each write.
-        return lambda: execute(planning.free_plan(task), task).circuit
-    if adds and planning.is_tight:
+        if not is_free:
+            return partial(body.replanned, functors=CONTROLLED)
+        controlled = replace(task, functors=CONTROLLED)
+        return lambda: execute(gates.free_plan(controlled), controlled).body
+    if adds and not is_free:
         return None
-    return partial(_with_control_as_input, planning, body.circuit.qubits)
+
+    def with_control_as_input() -> Circuit:
+        """The cap does not hold for a control, so a circuit near it will do."""
+        wider = _unhurried(chooser).task(with_control(task.net), task.role)
+        if is_free:
+            return chooser.best(wider).body
+        return chooser.near(wider, body.qubits + _QUBITS_OF_A_CONTROL).body
+
+    return with_control_as_input
 
 
-def _with_control_as_input(planning: Planning, qubits: int) -> Circuit:
-    """The cap does not hold for a control, so a circuit near it will do."""
-    options = replace(planning.options, max_qubits=None, time_limit=None)
-    if options.strategy in ("sat", "narrow"):
-        options = replace(options, strategy="compact")
-    workshop = planning.workshop
-    workshop.watch.deadline = math.inf
-    free = Planning(with_control(planning.net), planning.role, options, workshop).solve(BODY)
-    if not planning.is_tight or free.circuit.qubits <= qubits + _QUBITS_OF_A_CONTROL:
-        return free.circuit
-    return workshop.search(free.task, lambda: free).near(qubits + _QUBITS_OF_A_CONTROL).circuit
+def _unhurried(chooser: Chooser) -> Chooser:
+    """A form that is made on demand comes after any time limit."""
+    chooser.watch.deadline = math.inf
+    return chooser

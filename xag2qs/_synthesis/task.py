@@ -24,6 +24,12 @@ class Task:
     profile: Profile = "adaptive"
     and_gate: AndGate = "t"
     functors: Functors = BODY
+    updated: tuple[int, ...] = ()  # in place, the wires of x that the outputs replace
+    keeps_inputs: bool = False  # whether x must stay as it is throughout
+
+    @cached_property
+    def kept(self) -> tuple[int, ...]:
+        return tuple(sorted(set(range(self.net.input_count)).difference(self.updated)))
 
     @property
     def measures(self) -> bool:
@@ -51,7 +57,7 @@ class Task:
     @cached_property
     def floor(self) -> int:
         """The qubits of x and y."""
-        return self.x_width + self.net.output_count * (self.role is not Role.SIGN)
+        return self.x_width + self.net.output_count * (self.role in (Role.ADDED, Role.CREATED))
 
     @property
     def taken(self) -> int:

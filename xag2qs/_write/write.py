@@ -8,7 +8,7 @@ from typing import Final
 
 from xag2qs._errors import UsageError
 from xag2qs._files import output_suffix, write_file
-from xag2qs._logic.blocks import flattened
+from xag2qs._logic.blocks import flattened, lowered
 from xag2qs._logic.xag import Xag
 from xag2qs._write.aiger import ascii_aiger, binary_aiger
 from xag2qs._write.bristol import bristol_fashion
@@ -49,7 +49,7 @@ def write_network(net: Xag, path: str | os.PathLike[str], format: str | None = N
         raise UsageError(f"unknown format {format!r}; choose from {', '.join(_WRITERS)}")
     if not net.output_ports:
         raise UsageError(f"the network {net.name!r} has no outputs")
-    write_file(path, _WRITERS[format](net if format in _HIERARCHICAL else flattened(net)))
+    write_file(path, _WRITERS[format](lowered(net) if format in _HIERARCHICAL else flattened(net)))
 
 
 def check_network_path(path: str | os.PathLike[str]) -> str:

@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 from xag2qs._arithmetic import words
 from xag2qs._arithmetic.tables import add_table, tables_of
 from xag2qs._logic.xag import FALSE, TRUE, Xag
+from xag2qs._words.sum import multiply
 
 # The most address bits that one table takes.
 TABLE_INPUTS: Final = 12
@@ -65,8 +66,8 @@ def _power(net: Xag, a: Word, b: Word, width: int) -> list[int]:
     result, square = one, a.resized(width)
     for index, bit in enumerate(b.trimmed()):
         if index:
-            square = words.multiply(net, square, square, width)
-        result = words.multiply(net, result, words.select(net, bit, square, one), width)
+            square = multiply(net, square, square, width)
+        result = multiply(net, result, words.select(net, bit, square, one), width)
     # A negative power is zero, except of 1 and -1, whose powers depend on the lowest bit alone.
     is_unit = _equal(net, a, Word([TRUE, FALSE], a.signed))
     if a.signed:
@@ -130,7 +131,7 @@ def _constant_parts(a: Word, b: Word, variables: list[int], width: int) -> list[
 
 # These are signed only if both operands are.
 ARITHMETIC: Final[dict[str, Operator]] = {
-    "$mul": lambda net, a, b, width: words.multiply(net, a.resized(width), b.resized(width), width),
+    "$mul": lambda net, a, b, width: multiply(net, a.resized(width), b.resized(width), width),
     "$div": lambda net, a, b, width: _divide(net, a, b, width)[0],
     "$mod": lambda net, a, b, width: _divide(net, a, b, width)[1],
     "$lt": lambda net, a, b, _: [_less(net, a, b)],

@@ -7,10 +7,12 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from xag2qs._errors import InputError
+from xag2qs._logic.port_types import PortType
 from xag2qs._logic.xag import Xag
 from xag2qs._read.choices import Choices
 from xag2qs._read.hierarchy import (
@@ -62,7 +64,13 @@ def read_with_yosys(
     for module in modules.values():
         collect_memories(source, module)
     own = yosys_definitions(source, modules, staging.locate)
-    return build_design(built_in_cells() | by_name(cells) | own, top, choices)
+    net = build_design(built_in_cells() | by_name(cells) | own, top, choices)
+    declared = modules[top]["ports"]
+    signed = {name.removeprefix("\\") for name in declared if declared[name].get("signed")}
+    every_port = (*net.input_ports, *net.output_ports)
+    types = tuple(PortType.word(port, signed=True) for port in every_port if port.name in signed)
+    net.notes = replace(net.notes, port_types=types)
+    return net
 
 
 def _modules(path: Path) -> dict[str, Any]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Final, NamedTuple
 
-from xag2qs._arithmetic.heap import Heap, Number
-from xag2qs._arithmetic.products import add_product
+from xag2qs._arithmetic.heap import Number
 from xag2qs._logic.xag import Xag
 from xag2qs._read.resolver import Literals, Step
 from xag2qs._read.yosys.cells import Cell
 from xag2qs._read.yosys.operators import Word
+from xag2qs._words import sum as words
 
 # `$macc_v2` packs the widths of its terms into one parameter, with this many bits for each.
 _WIDTH_BITS = 16
@@ -44,15 +44,11 @@ def sum_step(cell: Cell, addends: Sequence[Addend]) -> Step:
 
 
 def _total(net: Xag, terms: Iterable[_Term], width: int) -> list[int]:
-    heap = Heap(net, width)
+    addends = []
     for factors, is_subtracted in terms:
         first, *others = (Number(word.trimmed(), word.signed) for word in factors)
-        weight = -1 if is_subtracted else 1
-        if others:
-            add_product(heap, first, others[0], weight)
-        else:
-            heap.add_number(first, weight)
-    return heap.total()
+        addends.append(words.Addend(first, -1 if is_subtracted else 1, *others))
+    return words.add_sum(net, addends, width)
 
 
 def _arithmetic_unit(cell: Cell, net: Xag, known: Literals) -> list[int]:

@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Final, NamedTuple
+from typing import Final
 
-from xag2qs._circuit.signature import Signature
 from xag2qs._logic.blocks import operands_of
 from xag2qs._logic.gf2 import Span, set_bits, transposed
 from xag2qs._logic.xag import AND, TRUE, XOR, Promise, Xag
+from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.erasing.formulas import MaskedNetwork
 from xag2qs._synthesis.erasing.masking import branching
-from xag2qs._synthesis.erasing.pipeline import Pipeline, Routine, Run
-from xag2qs._synthesis.erasing.routines import Solver, StuckError, both_ways, routine_of
+from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
+from xag2qs._synthesis.erasing.routines import Solver, both_ways, routine_of
 from xag2qs._synthesis.erasing.stages import Applied
 from xag2qs._synthesis.executor import Executor
+from xag2qs._synthesis.routine import Routine
 
 _FEWEST_SELECTS: Final = 3
-
-
-class Conditional(NamedTuple):
-    """The recipe of a block whose results one signal selects."""
-
-    selector: int | None  # its input wire, or None if it is computed from the kept inputs
 
 
 def conditional_block(
@@ -42,8 +37,7 @@ def conditional_block(
     net, top = built.finish(outputs), selector.bit_length() - 1
     if top <= kept and selector != 1 << top:
         return None
-    recipe = Conditional(top - 1 if top <= kept else None)
-    net.notes = replace(net.notes, promises=promises, recipe=recipe)
+    net.notes = replace(net.notes, promises=promises, selector=top - 1 if top <= kept else None)
     return net
 
 
@@ -85,7 +79,6 @@ def _promises(inputs: int, operations: Sequence[Applied]) -> tuple[Promise, ...]
 def by_branches(
     net: Xag,
     selector: int,
-    in_place: Callable[[Xag, Signature, float], Routine],
     solver: Solver,
     ancillas: float,
 ) -> Routine:
@@ -94,7 +87,7 @@ def by_branches(
     width = net.input_count - 1
 
     def runs(branch: Xag, room: float) -> Routine:
-        return in_place(branch, Signature.of(branch, "inplace", ["x"]), room)
+        return solver.in_place(branch, range(width - branch.output_count, width), room)
 
     if any(branch.calls or branch.and_count for branch in branches):
         room = max(ancillas - width, 0)

@@ -7,18 +7,18 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple, Protocol
 
-from xag2qs._circuit.cost import toffoli_count
 from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.erasing.ordering import Order
-from xag2qs._synthesis.erasing.pipeline import Placed, Routine
-from xag2qs._synthesis.erasing.routines import StuckError
+from xag2qs._synthesis.erasing.pipeline import Placed
 from xag2qs._synthesis.erasing.stages import Grouping, Section, Shape, StageFinder, Vector
 from xag2qs._synthesis.frontier import Wiring
+from xag2qs._synthesis.routine import Routine
 
 # Masks are as wide as a stage is long, so its time grows with the square.
 _MOST_ANDS_IN_A_STAGE: Final = 10_000
 _MOST_REPAIRS: Final = 3
-_SAMPLED_STAGES: Final = 3
+_WORK_FOR_AN_AND: Final = 50
 # A section is noted whenever this share of what is still to come has gone by.
 _SECTION_SPACING: Final = 1 / 32
 
@@ -60,28 +60,11 @@ class Embedding(NamedTuple):
         stage, routine = self.stages[index]
         return bool(self.stranded[index]) or routine.width > len(stage.shape.formula.outputs)
 
-    def within(self, ancillas: float, routines: Routines, volume: float = math.inf) -> Embedding:
-        """With narrower routines for the stages that take more ancillas than that.
-
-        Raises `StuckError` if a few of those show that ANDs times qubits would exceed `volume`.
-        """
-        if volume < math.inf and self._expected_volume(ancillas, routines) > volume:
-            raise StuckError
+    def within(self, ancillas: float, routines: Routines) -> Embedding:
+        """With narrower routines for the stages that take more ancillas than that."""
         return self._replace(
             stages=[(s, routines.routine(s.shape, ancillas)) for s, _ in self.stages]
         )
-
-    def _expected_volume(self, ancillas: float, routines: Routines) -> float:
-        free = {stage.shape: routine for stage, routine in self.stages}
-        ands = {shape: toffoli_count(routine.body) for shape, routine in free.items()}
-        wide = [stage.shape for stage, _ in self.stages if free[stage.shape].ancillas > ancillas]
-        sample = wide[:: len(wide) // _SAMPLED_STAGES + 1]
-        narrowed = [routines.routine(shape, ancillas) for shape in sample]
-        before = sum(ands[shape] for shape in sample)
-        growth = (sum(toffoli_count(each.body) for each in narrowed) - before) / max(before, 1)
-        total = sum(ands[stage.shape] for stage, _ in self.stages)
-        qubits = self.widths[-1] + max((each.ancillas for each in narrowed), default=0)
-        return (total + growth * sum(ands[shape] for shape in wide)) * qubits
 
 
 def embed(wiring: Wiring, order: Order, cuts: Sequence[int], routines: Routines) -> Embedding:
@@ -90,7 +73,7 @@ def embed(wiring: Wiring, order: Order, cuts: Sequence[int], routines: Routines)
     finder, stages, stranded = StageFinder(wiring, routines.group), [], []
     sections, noted = dict[int, Section](), 0
     for start, stop in pairwise(cuts):
-        routines.watch.seconds_left()
+        routines.watch.spend((stop - start) * (_WORK_FOR_AN_AND + (stop - start) / 4))
         stage = finder.find(order.operations[start:stop])
         stranded.append(len(ports := routines.stranded_inputs(stage.shape)))
         stage = stage.keeping(ports)

@@ -8,19 +8,15 @@ from xag2qs._logic.blocks import live_calls
 from xag2qs._logic.gf2 import SparseSpan
 from xag2qs._logic.xag import AND, XOR, Xag
 from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.erasing.embedding import Embedding
 from xag2qs._synthesis.erasing.kept_logic import Last, interleaved
-from xag2qs._synthesis.erasing.pipeline import Pipeline, Placed, Routine, Run, join
-from xag2qs._synthesis.erasing.routines import (
-    Solver,
-    StuckError,
-    both_ways,
-    routine_by_inverse,
-    routine_of,
-)
+from xag2qs._synthesis.erasing.pipeline import Pipeline, Placed, Run, join
+from xag2qs._synthesis.erasing.routines import Solver, both_ways, routine_by_inverse, routine_of
 from xag2qs._synthesis.erasing.stages import ONE, Vector
 from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.linear_maps import linear_steps, swaps_to
+from xag2qs._synthesis.routine import Routine
 
 
 def pipeline_routine(
@@ -83,7 +79,7 @@ def by_rewiring(
     routines = {block: in_place(block, bits) for block, bits in every.items()}
     actions: list[Run] = []
     try:
-        for block, arguments, nodes in live_calls(net):
+        for block, arguments, nodes, _ in live_calls(net):
             actions.append(Run(routines[block], list(map(wires.pop, arguments))))
             wires.update(
                 zip(range(2 * nodes.start, 2 * nodes.stop, 2), actions[-1].wires, strict=True)
@@ -95,15 +91,16 @@ def by_rewiring(
     return routine_of(pipeline, len(places), solver)
 
 
-def by_declared_inverse(net: Xag, kept: Sequence[int], solver: Solver, ancillas: float) -> Routine:
-    assert net.notes.inverse
+def by_declared_inverse(
+    net: Xag, inverse: Xag, kept: Sequence[int], solver: Solver, ancillas: float
+) -> Routine:
     order = [*kept, *sorted(set(range(net.input_count)).difference(kept))]
     forward = net
     if order != sorted(order):
         forward = Xag(net.name)
         literals = dict(zip(order, forward.add_input("x", len(order)), strict=True))
         forward.add_output("y", forward.add_network(net, [literals[w] for w in sorted(order)]))
-    routine = routine_by_inverse(forward, net.notes.inverse, len(kept), solver, ancillas)
+    routine = routine_by_inverse(forward, inverse, len(kept), solver, ancillas)
     return routine_of(Pipeline(len(order), [Run(routine, order)], []), len(order), solver)
 
 

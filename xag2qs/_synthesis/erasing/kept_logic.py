@@ -9,16 +9,15 @@ from itertools import chain
 from typing import TypeVar
 
 from xag2qs._circuit.circuit import Circuit
-from xag2qs._circuit.signature import Signature
 from xag2qs._logic.blocks import copy_nodes, operands_of, piece_of
 from xag2qs._logic.copying import copied, finish_copy, input_copies
 from xag2qs._logic.gf2 import Span
 from xag2qs._logic.linear import linear_hashes
 from xag2qs._logic.xag import AND, XOR, Xag
-from xag2qs._synthesis.erasing.pipeline import Routine
 from xag2qs._synthesis.erasing.routines import Solver, both_ways
 from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.frontier import Wiring
+from xag2qs._synthesis.routine import Routine
 
 _Value = TypeVar("_Value")
 # Literals that may be the last state of a key schedule.
@@ -44,8 +43,9 @@ class Split:
     lasts: list[Last]  # the likeliest first
 
     @property
-    def signature(self) -> Signature:
-        return Signature.of(self.rest, "inplace", ["x"])
+    def updated(self) -> range:
+        """The wires of `rest` that its outputs replace."""
+        return range(self.rest.input_count - self.rest.output_count, self.rest.input_count)
 
     def is_key_schedule(self, ancillas: float) -> bool:
         """Whether the kept logic gives many times its inputs, and more than so many wires hold."""

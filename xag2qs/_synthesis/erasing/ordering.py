@@ -31,6 +31,7 @@ class _Tuning:
 
 
 _TUNING: Final = _Tuning()
+_WORK_FOR_AN_OPERATION: Final = 25
 
 
 @dataclass
@@ -149,7 +150,7 @@ class _Walk:
         self._wiring, self._watch = wiring, watch
 
     def run(self, operation: int) -> None:
-        self._watch.seconds_left()
+        self._watch.spend(_WORK_FOR_AN_OPERATION * len(self._wiring.results(operation)))
         self.frontier.run(operation)
         self.frontier.settle()
         self.order.operations.append(operation)

@@ -9,45 +9,19 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from xag2qs._circuit.circuit import Circuit, Operation, Step, X
-from xag2qs._circuit.cost import toffoli_count
+from xag2qs._circuit.circuit import Operation, Step, X
 from xag2qs._logic.gf2 import Span, set_bits
 from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.erasing.stages import ONE, Stage, Vector, total
 from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.linear_maps import gathering, linear_steps, placed_linear, swaps_to
+from xag2qs._synthesis.routine import Routine
 
 _FEWEST_CALLS = 4
 _MOST_OPERATIONS = 32
 _GROWTH_OF_MASKS = 2
-
-
-class Routine(NamedTuple):
-    """What carries a stage out, on its kept wires and then `width` that end up with its results.
-
-    Those start with what it consumes, and then zeros. An operation is called with the wires
-    in the order `ports`, and other circuits are written out.
-    """
-
-    width: int
-    body: Circuit
-    adjoint: Circuit
-    operation: Operation | None = None
-    ports: Sequence[int] = ()
-    optional: bool = False  # whether the operation is only called if it is used several times
-
-    @property
-    def ancillas(self) -> int:
-        return max(self.body.peak_ancillas, self.adjoint.peak_ancillas)
-
-    @property
-    def inverse(self) -> Routine:
-        """It is written out, and never called."""
-        return Routine(self.width, self.adjoint, self.body)
-
-    def price(self, ancillas: float) -> tuple[float, int]:
-        """Fitting so many ancillas comes first, and then the fewest ANDs."""
-        return max(self.ancillas, ancillas), toffoli_count(self.body)
+_WORK_FOR_A_WIRE = 2  # in each layer, once for its basis and once for its CNOTs
 
 
 class Run(NamedTuple):
@@ -100,7 +74,7 @@ class Pipeline(NamedTuple):
         return uses if called and len(uses) <= _MOST_OPERATIONS else called
 
 
-class LostSignalError(Exception):
+class LostSignalError(StuckError):
     """The wires do not hold what is asked for, each on a wire of its own."""
 
 
@@ -118,7 +92,7 @@ def join(
     wires = _Wires(inputs)
     staying = list(filter(set(inputs).__contains__, finals))
     for layer, basis in _with_bases(_layers(stages), finals, staying, watch):
-        watch.seconds_left()
+        watch.spend(_WORK_FOR_A_WIRE * len(basis))
         places = dict(zip(basis, wires.change_basis(basis), strict=True))
         for stage, routine in layer:
             wires.run(stage, routine, places)
@@ -189,7 +163,7 @@ def _with_bases(
     """
     done, needed, masks = [], list(finals), _Masks()
     while layers:
-        watch.seconds_left()
+        watch.spend(_WORK_FOR_A_WIRE * len(needed))
         layer, masks = layers.pop(), masks.for_next_layer()
         if (basis := _basis_before(layer, [*dict.fromkeys(staying + needed)], masks)) is not None:
             done.append((layer, needed := basis))

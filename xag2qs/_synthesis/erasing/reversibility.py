@@ -10,12 +10,13 @@ from typing import Final
 from xag2qs._arithmetic.words import all_of, any_of
 from xag2qs._circuit.signature import Role, Signature, described
 from xag2qs._errors import InputError, UsageError
+from xag2qs._logic.blocks import live_calls, operands_of, results_of
 from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.ports import with_same_inputs
+from xag2qs._logic.promises import add_promises_kept, promises_of
 from xag2qs._logic.simulation import all_ones, first_case, projections, random_patterns
 from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._prove.check import check_equivalence
-from xag2qs._replay.promises import add_promises_kept, promises_of
 from xag2qs._replay.watch import Watch
 
 _MOST_TABULATED_INPUTS: Final = 18
@@ -26,6 +27,8 @@ _MOST_FLIPPED_WORK: Final = 20_000_000  # inputs times gates
 
 
 def irreversibility(net: Xag, signature: Signature, watch: Watch) -> InputError:
+    if blamed := _operation_without_inverse(net, signature):
+        return blamed
     watch.begin("looking for two inputs with one output")
     if pair := _collision(net, signature, watch):
         first, second = (_spelt(net, value) for value in sorted(pair))
@@ -66,6 +69,23 @@ def check_inverse(net: Xag, signature: Signature, inverse: Xag, watch: Watch) ->
             f"the output {net.evaluate(value):#x} back to {_spelt(net, value)}"
         )
         raise InputError(cause, inverse.notes.file, inverse.notes.line)
+
+
+def _operation_without_inverse(net: Xag, signature: Signature) -> InputError | None:
+    """The error for the first operation on an updated input that is known to lose information."""
+    inputs = net.input_literals
+    changing = {inputs[wire] >> 1 for wire in signature.updated_wires}
+    for node in net.live_nodes():
+        if changing.isdisjoint(literal >> 1 for literal in operands_of(net, node)):
+            continue
+        changing.update(results_of(net, node))
+        pending = [net.calls[node]] if node in net.calls else []
+        for block, _, _, place in pending:
+            if not (operation := block.notes.operation):
+                pending += {call.block: call for call in live_calls(block)}.values()
+            elif operation.obstacle:
+                return InputError(operation.obstacle, *(place or ()))
+    return None
 
 
 def _collision(net: Xag, signature: Signature, watch: Watch) -> tuple[int, int] | None:

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from random import Random
 from typing import Final, Protocol
 
 from xag2qs._arithmetic.sboxes.formula import Formula, substituted
 from xag2qs._circuit.circuit import AndGate, Circuit, Operation, Profile
-from xag2qs._circuit.cost import toffoli_count
 from xag2qs._circuit.program import ADJOINT, BODY, Functors
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._logic.gf2 import Span, combination
 from xag2qs._logic.xag import TRUE, Xag
+from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.blocks import Blocks, operation, prepared
+from xag2qs._synthesis.contest import Goal
 from xag2qs._synthesis.erasing.formulas import inverse_by_table, network_of, signals_of
-from xag2qs._synthesis.erasing.pipeline import Pipeline, Routine
+from xag2qs._synthesis.erasing.pipeline import Pipeline
 from xag2qs._synthesis.erasing.recovery import Recovery
 from xag2qs._synthesis.erasing.stages import MOST_TABULATED_INPUTS, Shape
 from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.routing.planner import holding_circuits
+from xag2qs._synthesis.routine import Routine
 from xag2qs._synthesis.task import Task
 
 
@@ -33,22 +35,23 @@ class _Tuning:
 
 
 _TUNING: Final = _Tuning()
-
-
-class StuckError(Exception):
-    """What a stage leaves does not give back what it has used up, as far as can be shown."""
+_WORK_TO_ERASE_AN_AND: Final = 400
 
 
 class Solver(Protocol):
-    """The planners for every role but in place."""
+    """What stages need of the chooser."""
 
     profile: Profile
     and_gate: AndGate
     blocks: Blocks
+    watch: Watch
 
-    def hurrying(self, has_a_fit: bool) -> AbstractContextManager[None]: ...
+    def in_place(self, net: Xag, updated: Sequence[int], ancillas: float = ...) -> Routine:
+        """Raises `StuckError` if the network could not be shown to be reversible."""
 
-    def circuit(self, net: Xag, role: Role, functors: Functors, ancillas: float) -> Circuit:
+    def circuit(
+        self, net: Xag, role: Role, functors: Functors, ancillas: float, is_stage: bool = False
+    ) -> Circuit:
         """Within so many ancillas, or else as few as were reached."""
 
 
@@ -65,8 +68,9 @@ def adding_routine(shape: Shape, solver: Solver, ancillas: float) -> Routine:
     images = [2 << index for index in range(shape.kept)] + [0] * shape.consumed
     net = network_of(substituted(shape.formula, images, shape.kept), kept=shape.kept)
     signature = Signature.of(net, "xor" if shape.consumed else "fresh")
-    body = solver.circuit(net, signature.meaning.outputs, BODY, ancillas)
-    adjoint = body if shape.consumed else solver.circuit(net, Role.CREATED, ADJOINT, ancillas)
+    circuit = partial(solver.circuit, net, signature.meaning.outputs, is_stage=True)
+    body = circuit(BODY, ancillas)
+    adjoint = body if shape.consumed else circuit(ADJOINT, ancillas)
     return callable_routine(Routine(width, body, adjoint), net, signature)
 
 
@@ -75,11 +79,12 @@ def callable_routine(routine: Routine, net: Xag, signature: Signature) -> Routin
     if net.and_count < 2:
         return routine
     called = operation(net, signature, routine.body, routine.adjoint)
-    return called_routine(called)._replace(optional=True)
+    return replace(called_routine(called), optional=True)
 
 
 def erasing_routine(shape: Shape, recovery: Recovery, solver: Solver) -> Routine:
     """Compute all signals from the inputs, then take them back as if they came from the outputs."""
+    solver.watch.spend(_WORK_TO_ERASE_AN_AND * len(shape.formula.products))
     ports = Span([TRUE, *(2 << bit for bit in range(shape.inputs)), *shape.formula.outputs])
     # A unitary AND is exact only on a wire of its own.
     every = [2 << shape.inputs + index for index in range(len(shape.formula.products))]
@@ -127,14 +132,9 @@ def tabulated_routine(shape: Shape, solver: Solver, ancillas: float) -> Routine 
         network_of(each.formula, kept=shape.kept, x=shape.consumed) for each in (shape, inverse)
     )
     plain = routine_by_inverse(net, undo, shape.kept, solver, ancillas)
+    goal = Goal(shape.inputs + ancillas)
     body, adjoint = (
-        min(
-            [*_solved_by_tables(each, solver), fallback],
-            key=lambda circuit: (
-                max(circuit.qubits - shape.inputs, ancillas),
-                toffoli_count(circuit),
-            ),
-        )
+        goal.best(Routine(0, way) for way in [*_solved_by_tables(each, solver), fallback]).body
         for each, fallback in ((shape, plain.body), (inverse, plain.adjoint))
     )
     net.name = "substitution"
@@ -214,7 +214,7 @@ def _exchange(
         if not adjoint:
             _move(executor, moved, consumed)
 
-    return both_ways(shape.kept + width, solver, run)._replace(width=width)
+    return replace(both_ways(shape.kept + width, solver, run), width=width)
 
 
 def _move(executor: Executor, sources: Sequence[int], targets: Sequence[int]) -> None:

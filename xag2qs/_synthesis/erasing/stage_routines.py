@@ -1,10 +1,11 @@
-"""Chooses the routine for each stage. Equal stages, and calls of one block, share theirs."""
+"""Finds the routine for each stage. Equal stages, and calls of one block, share theirs."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 
 from xag2qs._arithmetic.sboxes.formula import Formula
@@ -14,13 +15,13 @@ from xag2qs._logic.gf2 import Span
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.blocks import operation
+from xag2qs._synthesis.contest import Goal, StuckError
 from xag2qs._synthesis.erasing.conditionals import conditional_block
 from xag2qs._synthesis.erasing.formulas import network_of
-from xag2qs._synthesis.erasing.pipeline import Pipeline, Routine, Run
+from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.recovery import Recovery
 from xag2qs._synthesis.erasing.routines import (
     Solver,
-    StuckError,
     adding_routine,
     adds_only,
     both_ways,
@@ -31,14 +32,12 @@ from xag2qs._synthesis.erasing.routines import (
     tabulated_routine,
 )
 from xag2qs._synthesis.erasing.stages import Grouping, Shape, TangledCallError
-
-# A routine for a whole network, within so many ancillas if it can be.
-InPlace = Callable[[Xag, Signature, float], Routine]
+from xag2qs._synthesis.routine import Routine
 
 
 class StageRoutines:
-    def __init__(self, solver: Solver, watch: Watch, in_place: InPlace) -> None:
-        self.solver, self.watch, self._in_place = solver, watch, in_place
+    def __init__(self, solver: Solver, watch: Watch) -> None:
+        self.solver, self.watch = solver, watch
         self.group: Grouping = cache(conditional_block)
         self._free_routine = cache(self._make_free_routine)
         self._stranded_inputs = cache(self._find_stranded_inputs)
@@ -59,7 +58,7 @@ class StageRoutines:
         if shape.block:
             return self._call_routine(shape, shape.block, math.inf)
         if not outputs:
-            return both_ways(shape.inputs, solver, lambda *_: None)._replace(width=shape.consumed)
+            return replace(both_ways(shape.inputs, solver, lambda *_: None), width=shape.consumed)
         if adds_only(shape):
             return adding_routine(shape, solver, math.inf)
         if (recovery := Recovery(shape)).is_complete:
@@ -98,7 +97,7 @@ class StageRoutines:
             found.append(adding_routine(shape, solver, ancillas))
         elif found[0].width == shape.consumed == len(shape.formula.outputs):
             found += self._narrow_bijections(shape, ancillas)
-        return cheapest(found, ancillas)
+        return Goal(found[0].qubits - found[0].ancillas + ancillas).best(found)
 
     def _narrow_bijections(self, shape: Shape, ancillas: float) -> Iterator[Routine]:
         recovery = Recovery(shape)
@@ -127,14 +126,12 @@ class StageRoutines:
         if len(operands) > shape.inputs:
             raise StuckError
         first, second = (
-            self._in_place(
-                net := network_of(formula, x=shape.inputs), Signature.of(net, "inplace"), math.inf
-            )
+            self.solver.in_place(network_of(formula, x=shape.inputs), range(shape.inputs))
             for formula in (Formula(products, tuple(operands)), recovery.formula(operands))
         )
         wires = [*range(shape.inputs)]
         pipeline = Pipeline(shape.inputs, [Run(first, wires), Run(second.inverse, wires)], [])
-        return routine_of(pipeline, shape.inputs, self.solver)._replace(width=shape.consumed)
+        return replace(routine_of(pipeline, shape.inputs, self.solver), width=shape.consumed)
 
     def _call_routine(self, shape: Shape, block: Xag, ancillas: float) -> Routine:
         """A call runs in place on arguments that die, or else adds its results into wires."""
@@ -152,7 +149,7 @@ class StageRoutines:
             if list(shape.formula.outputs) != results or len(results) != len(updated):
                 raise TangledCallError
             try:
-                return self.block_in_place(block, updated, ancillas=ancillas)._replace(ports=ports)
+                return replace(self.block_in_place(block, updated, ancillas=ancillas), ports=ports)
             except StuckError:
                 raise TangledCallError from None
         if not adds_only(shape):
@@ -162,7 +159,7 @@ class StageRoutines:
         body = circuit(BODY)
         made = operation(block, signature, body, body if shape.consumed else circuit(ADJOINT))
         ports += range(shape.kept, shape.kept + len(results))
-        return called_routine(made)._replace(ports=ports)
+        return replace(called_routine(made), ports=ports)
 
     def _make_block_in_place(
         self, block: Xag, updated: tuple[int, ...], ancillas: float
@@ -175,7 +172,7 @@ class StageRoutines:
         signature = Signature.of(block, "inplace", {names[bit] for bit in updated})
         if tuple(signature.updated_wires) != updated or len(updated) != block.output_count:
             raise StuckError
-        routine = self._in_place(block, signature, ancillas)
+        routine = self.solver.in_place(block, updated, ancillas)
         return called_routine(operation(block, signature, routine.body, routine.adjoint))
 
 
@@ -190,7 +187,3 @@ class Strict:
         if self._routines.exact_routine(shape) is None:
             raise StuckError
         return ()
-
-
-def cheapest(routines: Sequence[Routine], ancillas: float) -> Routine:
-    return min(routines, key=lambda each: each.price(ancillas))

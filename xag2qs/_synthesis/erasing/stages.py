@@ -14,6 +14,7 @@ from typing import Final, NamedTuple
 from xag2qs._arithmetic.sboxes.formula import Formula, substituted
 from xag2qs._logic.gf2 import Span, combination, set_bits
 from xag2qs._logic.xag import Xag
+from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.frontier import CONSTANT_SLOT, Frontier, Wiring
 
 Vector = frozenset[int]
@@ -28,7 +29,7 @@ MOST_TABULATED_INPUTS: Final = 12
 _LONGEST_SUM: Final = 2
 
 
-class TangledCallError(Exception):
+class TangledCallError(StuckError):
     """A call cannot be a stage as it stands, so its block has to be dissolved."""
 
 

@@ -20,10 +20,12 @@ from xag2qs._logic.copying import finish_copy
 from xag2qs._logic.gf2 import Span
 from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._synthesis.blocks import operation
+from xag2qs._synthesis.contest import Goal
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Placed, join
 from xag2qs._synthesis.erasing.stages import Section
-from xag2qs._synthesis.executor import Executor, Solution, execute
+from xag2qs._synthesis.executor import Executor
+from xag2qs._synthesis.routine import Price, Routine, execute
 from xag2qs._synthesis.task import Task
 
 # A rest that does not fit as it is gets a planner of its own, up to this size.
@@ -32,7 +34,7 @@ _FEWEST_ANDS_OF_A_LONG_CHAIN = 500
 _RESOLUTION = 0.02  # of the search for the fewest ancillas
 
 # The solution for the rest within so many qubits, if there is one. With False, a free one only.
-SolveRest = Callable[[Task, int, bool], Solution | None]
+SolveRest = Callable[[Task, int, bool], Routine | None]
 
 
 class MirrorPlanner:
@@ -58,16 +60,25 @@ class MirrorPlanner:
         self._rest_solution = cache(self._make_rest_solution)
 
     @property
-    def narrow_cap(self) -> int:
-        """A low count at which `plan` has a cut to try."""
-        free = min(self._needed(cut, self._rows[cut]) for cut in (0, *self._cuts))
-        return min(free, self._tight_cap(lambda rows: 2 * math.isqrt(rows)))
-
-    @property
-    def least_volume(self) -> tuple[int, int]:
-        """About the least ANDs times qubits with a free rest, and the qubits of that."""
+    def caps_of_least_volume(self) -> list[int]:
+        """A low count at which `plan` has a cut to try, and the best with a free rest."""
         caps = {cut: self._needed(cut, self._rows[cut]) for cut in (0, *self._cuts)}
-        return min(((2 * self._ands[0] - self._ands[cut]) * cap, cap) for cut, cap in caps.items())
+        low = min(*caps.values(), self._tight_cap(lambda rows: 2 * math.isqrt(rows)))
+        best = min(caps, key=lambda cut: self._toffolis(cut) * caps[cut])
+        return list(dict.fromkeys([low, caps[best]]))
+
+    def price(self, qubits: float) -> Price:
+        """About what `plan` gives, at best. Where no rest is free, some ANDs of it are repeated."""
+        cuts = (0, *self._cuts)
+        free = next((c for c in cuts if self._needed(c, self._rows[c]) <= qubits), None)
+        tight = [*self._tight_cuts(qubits, len(self._widths) if free is None else free)]
+        costs = [self._toffolis(cut) + self._ands[cut] // 2 for cut in tight]
+        costs += [] if free is None else [self._toffolis(free)]
+        fewest = min(self._needed(cut, 1) for cut in cuts)
+        return Price(min(costs, default=2 * self._ands[0]), max(qubits, fewest))
+
+    def _toffolis(self, cut: int) -> int:
+        return 2 * (self._ands[0] - self._ands[cut]) + self._ands[cut] * self._task.writes
 
     @property
     def width(self) -> int:
@@ -81,7 +92,7 @@ class MirrorPlanner:
         updating = sum(_ands_of(placed) for placed in stages if placed[0].consumed)
         return updating >= max(_FEWEST_ANDS_OF_A_LONG_CHAIN, 0.85 * self._ands[0])
 
-    def plan(self, qubits: int) -> Solution | None:
+    def plan(self, qubits: int) -> Routine | None:
         cuts = self._cuts
         best, free = None, [cut for cut in cuts if self._needed(cut, self._rows[cut]) <= qubits]
         while free and not (best := self._solve(free[0], qubits, False)):
@@ -93,12 +104,12 @@ class MirrorPlanner:
             # The first cut mostly fits. The others are not worth joining their start on a guess.
             is_likely = (best is None and failed == math.inf) or self._may_fit(cut, qubits)
             solution = self._solve(cut, qubits, True) if is_likely else None
-            if best and not (solution and solution.price < best.price):
+            if best and not (solution and Goal(qubits).best([best, solution]) is solution):
                 break
             best, failed = solution, failed if solution else self._widths[cut]
         return best
 
-    def narrowest(self) -> Solution | None:
+    def narrowest(self) -> Routine | None:
         """Bisects on the rest alone, since the start takes long to join."""
         reached = min(self._needed(cut, self._rows[cut]) for cut in (0, *self._cuts))
         free, failed, fitting = reached, self._tight_cap(lambda _: 1) - 1, []
@@ -128,7 +139,7 @@ class MirrorPlanner:
         """As an operation, the rest shares its ancillas with the operations of the start."""
         return self._task.role is not Role.CREATED
 
-    def _tight_cuts(self, qubits: int, stop: int) -> Iterator[int]:
+    def _tight_cuts(self, qubits: float, stop: int) -> Iterator[int]:
         """Cuts before `stop`, each with about twice the rest of the last."""
         least = 2 * self._ands[stop] if stop < len(self._ands) else 0
         for cut in reversed([cut for cut in self._cuts if cut < stop]):
@@ -137,7 +148,7 @@ class MirrorPlanner:
                 yield cut
                 least = 2 * self._ands[cut] + 1
 
-    def _make_solution(self, cut: int, qubits: int, tight: bool) -> Solution | None:
+    def _make_solution(self, cut: int, qubits: int, tight: bool) -> Routine | None:
         start, ends = self._start(cut)
         own, borrowed = start.ancillas
         as_call = self._calls_rest and own < borrowed and len(ends) > 0
@@ -145,14 +156,14 @@ class MirrorPlanner:
         if (rest := self._rest_solution(cut, room, tight)) is None:
             return None
         solution = execute(partial(_follow, start, ends, rest, as_call), self._task)
-        return solution if solution.circuit.qubits <= qubits else None
+        return solution if solution.qubits <= qubits else None
 
     def _may_fit(self, cut: int, qubits: int) -> bool:
         """Whether a tight rest fits, if the start leaves it all the wires that it does not fill."""
         others = self._widths[cut] - len(self._embedding.sections[cut].holders)
         return self._rest_solution(cut, qubits - others, True) is not None
 
-    def _make_rest_solution(self, cut: int, qubits: int, tight: bool) -> Solution | None:
+    def _make_rest_solution(self, cut: int, qubits: int, tight: bool) -> Routine | None:
         net = _rest(self._embedding.order.wiring.net, self._embedding.sections[cut])
         return self._solve_rest(replace(self._task, net=net), qubits, tight)
 
@@ -164,20 +175,19 @@ class MirrorPlanner:
 
 
 def _follow(
-    start: Pipeline, ends: list[int], rest: Solution, as_call: bool, executor: Executor
+    start: Pipeline, ends: list[int], rest: Routine, as_call: bool, executor: Executor
 ) -> None:
     task = executor.task
     inputs = task.net.input_count
     wires = [*range(inputs), *(executor.wires.allocate() for _ in range(start.width - inputs))]
     start.apply(executor, wires)
-    circuit = rest.circuit
-    if task.functors != rest.task.functors:
-        circuit = execute(rest.plan, replace(rest.task, functors=task.functors)).circuit
+    circuit = rest.replanned(functors=task.functors)
     x = [*([wires[end] for end in ends] or [0]), *range(inputs, task.x_width)]
     y = [executor.y[i] if task.erases else executor.target(i) for i in range(circuit.outputs)]
-    if as_call and circuit is rest.circuit:
-        signature = Signature.of(rest.task.net, "xor" if task.writes else "phase")
-        executor.call(operation(rest.task.net, signature, circuit, circuit), x + y)
+    if as_call and circuit is rest.body and rest.planned:
+        net = rest.planned[1].net
+        signature = Signature.of(net, "xor" if task.writes else "phase")
+        executor.call(operation(net, signature, circuit, circuit), x + y)
     else:
         executor.run(circuit, x + y)
     start.apply(executor, wires, adjoint=True)

@@ -8,12 +8,13 @@ from __future__ import annotations
 from xag2qs._logic.gf2 import Span, set_bits
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.pipeline import join
-from xag2qs._synthesis.executor import Executor, Solution, execute
+from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.lookup.planner import is_plain_table
+from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._synthesis.task import Task
 
 
-def in_one_pass(task: Task, eraser: Eraser, qubits: int) -> Solution | None:
+def in_one_pass(task: Task, eraser: Eraser) -> Routine | None:
     """For created outputs, and their adjoint."""
     if not task.net.input_count or is_plain_table(task.net):
         return None
@@ -45,5 +46,4 @@ def in_one_pass(task: Task, eraser: Eraser, qubits: int) -> Solution | None:
         if task.erases:
             pipeline.apply(executor, wires, adjoint=True)
 
-    solution = execute(plan, task)
-    return solution if solution.circuit.qubits <= qubits else None
+    return execute(plan, task)

@@ -13,7 +13,8 @@ from typing import Final, NamedTuple
 from xag2qs._logic.blocks import copy_nodes, operands_of, results_of
 from xag2qs._logic.copying import copy_gate, start_copy
 from xag2qs._logic.xag import FALSE, XOR, Xag
-from xag2qs._synthesis.executor import Executor, Plan, execute
+from xag2qs._synthesis.executor import Executor, Plan
+from xag2qs._synthesis.routine import execute
 from xag2qs._synthesis.task import Task
 
 # Parts run in sequence, which adds up their T-depths. So they must save a fair share of the rows.
@@ -73,7 +74,7 @@ def plan_in_parts(parts: Sequence[Part], plan_for: Callable[[Task], Plan]) -> Pl
         task = executor.task
         for net, outputs in parts:
             own = replace(task, net=net)
-            circuit = execute(plan_for(own), own).circuit
+            circuit = execute(plan_for(own), own).body
             y = [executor.y[i] if task.erases else executor.target(i) for i in outputs]
             executor.run(circuit, [*range(task.x_width), *y[: circuit.outputs]])
         for output in range(task.net.output_count):

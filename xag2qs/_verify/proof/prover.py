@@ -63,7 +63,7 @@ class _Case(NamedTuple):
 
 def _cases(contract: Contract) -> list[_Case]:
     """With a constant on its selector, a conditional is one branch, which its circuit mirrors."""
-    wire = getattr(contract.net.notes.recipe, "selector", None)
+    wire = contract.net.notes.selector
     choices: list[Fixed] = [()] if wire is None else [((wire, 0),), ((wire, 1),)]
     return [_Case(control, fixed) for control in contract.control_values for fixed in choices]
 

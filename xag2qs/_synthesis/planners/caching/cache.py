@@ -11,6 +11,7 @@ from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.planners.caching.store import Store
 from xag2qs._synthesis.planners.caching.timeline import CHECKPOINT, FORWARD, Timeline
 
+WORK_FOR_A_GATE = 12
 _LARGE_CACHE = 2000
 
 
@@ -101,10 +102,11 @@ class Cache:
         a, b = self._net.lefts[node] >> 1, self._net.rights[node] >> 1
         store = self._store
         if self._net.kinds[node] != AND:
+            self._limits.watch.work += WORK_FOR_A_GATE
             store.add_xor(node, a, b)
             return
         self.ands += 1
-        self._limits.watch.seconds_left()
+        self._limits.watch.spend(WORK_FOR_A_GATE)
         if self.ands > min(self._limits.ands, self._head_start + self._pace * self.now):
             raise NoFitError(self.now, self.ands)
         self._pin(a)
@@ -184,6 +186,7 @@ class Cache:
                     store.give_up(node)
                 return
         candidates = store.terms.keys() - store.fixed - store.unwanted
+        self._limits.watch.work += 2 * len(candidates)
         ranked = sorted(
             (self._worth(node), node)
             for node in candidates

@@ -10,12 +10,12 @@ from functools import partial
 from typing import Final
 
 from xag2qs._circuit.signature import Role
-from xag2qs._replay.watch import Watch
-from xag2qs._synthesis.executor import Solution, execute
-from xag2qs._synthesis.planners.caching.cache import Limits, NoFitError, Policy
+from xag2qs._replay.watch import OutOfWorkError, Watch
+from xag2qs._synthesis.planners.caching.cache import WORK_FOR_A_GATE, Limits, NoFitError, Policy
 from xag2qs._synthesis.planners.caching.plan import follow_timeline
 from xag2qs._synthesis.planners.caching.timeline import Timeline
 from xag2qs._synthesis.planners.orders import candidate_orders, wires_needed
+from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._synthesis.task import Task
 
 _POLICIES: Final = (
@@ -29,10 +29,10 @@ _POLICIES: Final = (
     Policy(cuts=4, patience=0.1, forward=100),
 )
 
-# Work counts gates computed, at some 20 microseconds each, so that a plan is repeatable.
-_WORK: Final = 450_000
-_WORK_OF_A_HASTY_TRY: Final = 30_000
-_WORK_OF_A_LAST_TRY: Final = 400_000
+# These count gates computed. More than the first is not worth it, whatever the budget.
+_MOST_GATES: Final = 450_000
+_GATES_OF_A_SHORT_TRY: Final = 30_000
+_GATES_OF_A_LAST_TRY: Final = 400_000
 _HOPELESS: Final = 4
 
 
@@ -45,24 +45,22 @@ class CachePlanner:
         self._ands = max(net.and_count, 1)
         self._gates_per_and = max(len(net.gates()) / self._ands, 1)
         # How many ANDs a try may compute.
-        self._hasty = int(max(4 * self._ands, _WORK_OF_A_HASTY_TRY / self._gates_per_and))
-        self._patient = int(min(_WORK_OF_A_LAST_TRY / self._gates_per_and, 1000 * self._ands))
-        self.most_ands = max(self._hasty, self._patient)
+        self._short = int(max(4 * self._ands, _GATES_OF_A_SHORT_TRY / self._gates_per_and))
+        self._patient = int(min(_GATES_OF_A_LAST_TRY / self._gates_per_and, 1000 * self._ands))
         # Created outputs take two plans.
-        self._budget = _WORK // (2 if task.role is Role.CREATED else 1)
+        self._budget = _MOST_GATES // (2 if task.role is Role.CREATED else 1)
         self._orders = candidate_orders(net)
         self._timelines: list[Timeline] = []
         self._work = 0.0
-        self._best: Solution | None = None
+        self._best: Routine | None = None
         self._best_ands = 0
 
-    def plan(
-        self, qubits: int, most_ands: float = math.inf, hasty: bool = False
-    ) -> Solution | None:
-        """With `hasty`, only a few of the orders and policies are tried."""
+    def plan(self, qubits: int, most_ands: float = math.inf) -> Routine | None:
+        """As many orders and policies are tried as the watch has work left for."""
         self._best, self._work, scores = None, 0.0, {}
-        budget, limit = self._budget // (8 if hasty else 1), int(min(self._hasty, most_ands))
-        with suppress(TimeoutError):
+        budget = min(self._budget, self._watch.work_left / WORK_FOR_A_GATE)
+        limit = int(min(self._short, most_ands))
+        with suppress(TimeoutError, OutOfWorkError):
             for timeline in self._each_timeline():
                 scores[timeline] = self._try(timeline, _POLICIES[0], qubits, limit)
                 # Where another planner has done far better, the other orders are no use.
@@ -70,10 +68,8 @@ class CachePlanner:
                     return None
                 if self._is_perfect or (self._best and self._work > budget):
                     break
-                if hasty and self._work > budget:
-                    return None
             ranking = sorted(scores, key=scores.__getitem__)
-            if self._best is None and not hasty and min(self._patient, most_ands) > limit:
+            if self._best is None and min(self._patient, most_ands) > limit:
                 self._try(ranking[0], _POLICIES[0], qubits, int(min(self._patient, most_ands)))
             for timeline in ranking[:3]:
                 for policy in _POLICIES[1:]:
@@ -81,22 +77,22 @@ class CachePlanner:
                         self._try(timeline, policy, qubits, limit)
         return self._best
 
-    def narrowest(self, reached: int, wanted: int) -> Solution | None:
+    def narrowest(self, reached: int, wanted: int) -> Routine | None:
         """Bisect below a count that is reached. The tries are the same whatever is `wanted`."""
         taken, failed, found = self._task.taken, self._task.floor - 1, None
-        with suppress(TimeoutError):
+        with suppress(TimeoutError, OutOfWorkError):
             ranking = list(self._each_timeline())
             while reached > wanted and reached - failed > (step := max(1, (reached - taken) // 25)):
                 middle = taken + round(math.sqrt(max(failed - taken, 1) * (reached - taken)))
-                if found is None and self._hasty * self._gates_per_and > 2 * _WORK_OF_A_HASTY_TRY:
+                if found is None and self._short * self._gates_per_and > 2 * _GATES_OF_A_SHORT_TRY:
                     middle = reached - step  # Tries are slow here, and if this fails, all do.
                 middle = min(max(middle, failed + 1), reached - 1)
                 self._best, self._work, scores = None, 0.0, {}
                 for timeline in ranking:
                     if self._best is None and self._work < self._budget // 4:
-                        scores[timeline] = self._try(timeline, _POLICIES[0], middle, self._hasty)
+                        scores[timeline] = self._try(timeline, _POLICIES[0], middle, self._short)
                 ranking.sort(key=lambda timeline: scores.get(timeline, math.inf))
-                if self._best is None and self._patient > self._hasty:
+                if self._best is None and self._patient > self._short:
                     self._try(ranking[0], _POLICIES[0], middle, self._patient)
                 found = self._best or found
                 failed, reached = (failed, middle) if self._best else (middle, reached)
@@ -124,9 +120,9 @@ class CachePlanner:
         except NoFitError as failure:
             self._work += failure.ands * self._gates_per_and
             return failure.ands * len(timeline.events) / (failure.time + 1)
-        ands = solution.price.toffolis
+        ands = solution.toffolis
         self._work += (ands + self._ands) * self._gates_per_and
         if self._best is None or ands < self._best_ands:
             unhurried = partial(plan, replace(limits, watch=Watch()))
-            self._best, self._best_ands = solution._replace(plan=unhurried), ands
+            self._best, self._best_ands = replace(solution, planned=(unhurried, self._task)), ands
         return ands

@@ -12,13 +12,12 @@ from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.copying import copied, extract, finish_copy, start_copy
 from xag2qs._logic.gf2 import Span, set_bits
 from xag2qs._logic.xag import Call, Xag
-from xag2qs._real import steps
 from xag2qs._synthesis.blocks import prepared
+from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.erasing.embedding import Embedding, embed
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.ordering import own_order
-from xag2qs._synthesis.erasing.pipeline import LostSignalError, Run, join
-from xag2qs._synthesis.erasing.routines import StuckError
+from xag2qs._synthesis.erasing.pipeline import Run, join
 from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.linear_maps import placed_linear
 from xag2qs._synthesis.planners.chaining.links import Link, Ways, creating, looking_up, updating
@@ -84,10 +83,10 @@ class Chain:
         return wires, restoring
 
     def _run_call(self, call: Call) -> None:
-        block, recipe = call.block, call.block.notes.recipe
-        action = recipe.action if isinstance(recipe, steps.Step) else "create"
+        block, operation = call.block, call.block.notes.operation
+        action = operation.form if operation else "create"
         wires, restoring = self._placed(call.arguments, block.output_count * (action == "update"))
-        if action == "sum" and (ends := self._run_rows(block, wires)):
+        if action == "rows" and (ends := self._run_rows(block, wires)):
             moves = dict(zip(wires, ends, strict=False))
             self._held = {node: moves.get(wire, wire) for node, wire in self._held.items()}
             restoring = [(X, moves[wire], 0, 0) for _, wire, _, _ in restoring]
@@ -134,7 +133,7 @@ class Chain:
 
         None if that would take too many wires besides its inputs and the outputs that are new.
         """
-        with suppress(StuckError, LostSignalError):
+        with suppress(StuckError):
             embedding = _in_ripples(part, self._eraser)
             fresh = len(set(part.output_literals).difference(part.input_literals))
             if embedding.widths[-1] <= part.input_count + fresh + most_garbage:
@@ -174,6 +173,12 @@ class Chain:
         return wires
 
 
+def is_a_chain(net: Xag) -> bool:
+    """Whether it calls operations that say how they run where only results stay on wires."""
+    operations = (block.notes.operation for block in net.call_counts())
+    return any(operation and operation.form != "create" for operation in operations)
+
+
 def _in_ripples(part: Xag, eraser: Eraser) -> Embedding:
     """Cut wherever the live signals are fewer than just before and after."""
     wiring = Wiring(part, part.output_literals)
@@ -194,7 +199,7 @@ def _with_steps_exposed(net: Xag) -> Xag:
     """A copy without the calls of blocks that hold steps."""
     copy, copies = start_copy(net)
     for node in net.live_nodes():
-        if (call := net.calls.get(node)) and any(map(steps.is_step, call.block.block_counts())):
+        if (call := net.calls.get(node)) and is_a_chain(call.block):
             arguments = [copied(copies, literal) for literal in call.arguments]
             results = copy.add_network(_with_steps_exposed(call.block), arguments)
             copies.update(zip(call.nodes, results, strict=True))

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from xag2qs._circuit.circuit import Step
-from xag2qs._circuit.signature import Signature
 from xag2qs._logic.xag import FALSE, Xag
+from xag2qs._synthesis.contest import Goal, Objective
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.kept_logic import Split
-from xag2qs._synthesis.erasing.pipeline import Routine
 from xag2qs._synthesis.erasing.routines import both_ways
-from xag2qs._synthesis.executor import Executor, Solution, execute
+from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.linear_maps import placed_linear
 from xag2qs._synthesis.planners.chaining.chain import Chain
-from xag2qs._synthesis.planners.chaining.links import Link, Way, Ways
+from xag2qs._synthesis.planners.chaining.links import Link, updating
+from xag2qs._synthesis.routine import Price, Routine, execute
 from xag2qs._synthesis.task import Task
 
 # A function of the executor, and of the wire that stands for each of the chain's.
@@ -27,7 +26,7 @@ _Middle = Callable[[Executor, Sequence[int]], None]
 class _RoundTrip:
     """Caps count the chain's wires and the ancillas. `middle` is what runs between the two ways."""
 
-    def __init__(self, chain: Chain, middle: Sequence[Way] = ()) -> None:
+    def __init__(self, chain: Chain, middle: Sequence[Routine] = ()) -> None:
         self.chain = chain
         links = [action for action in chain.actions if isinstance(action, Link)]
         self._choices = [(x.width, ways) for x in links for ways in (x.forward, x.backward)]
@@ -35,14 +34,17 @@ class _RoundTrip:
         fewest = (width + min(way.ancillas for way in ways) for width, ways in self._choices)
         self.fewest_qubits = max(chain.width, *fewest, 0)
 
-    def cap_of_least_volume(self, others: int) -> int:
-        """`others` more qubits are in use throughout."""
+    def cap_for(self, goal: Goal, others: int) -> float:
+        """The best cap, where `others` more qubits are in use throughout, or else the lowest."""
+        if goal.objective is Objective.TOFFOLIS:
+            return max(goal.qubits - others, self.fewest_qubits)
         caps = {width + way.ancillas for width, ways in self._choices for way in ways}
 
-        def volume(cap: int) -> int:
-            return (cap + others) * sum(_within(cap, *each).toffolis for each in self._choices)
+        def rank(cap: int) -> tuple[float, ...]:
+            toffolis = sum(_within(cap, *each).toffolis for each in self._choices)
+            return goal.rank(Price(toffolis, cap + others))
 
-        return min(sorted({max(cap, self.fewest_qubits) for cap in (0, *caps)}), key=volume)
+        return min(sorted({max(cap, self.fewest_qubits) for cap in (0, *caps)}), key=rank)
 
     def run(self, executor: Executor, given: int, cap: float, middle: _Middle) -> None:
         """The executor's first `given` wires are those of the chain."""
@@ -72,14 +74,15 @@ class _RoundTrip:
     ) -> None:
         if isinstance(action, Link):
             way = _within(cap, action.width, action.backward if backward else action.forward)
-            executor.run(way.circuit, [wires[wire] for wire in action.wires])
+            executor.run(way.body, [wires[wire] for wire in action.wires])
         else:
             steps = action[::-1] if backward else action
             executor.linear(placed_linear(steps, wires))
 
 
-def _within(cap: float, width: int, ways: Sequence[Way]) -> Way:
-    return next(way for way in ways if width + way.ancillas <= cap)
+def _within(cap: float, width: int, ways: Sequence[Routine]) -> Routine:
+    fitting = (way for way in ways if width + way.ancillas <= cap)
+    return min(fitting, key=lambda way: way.price)
 
 
 class ChainPlanner:
@@ -90,13 +93,8 @@ class ChainPlanner:
         self._trip = _RoundTrip(Chain(task.net, range(count), count, eraser))
         self._others = task.floor - count + task.functors.controlled * task.writes
 
-    def within(self, qubits: float) -> Solution:
-        """Or else the narrowest."""
-        cap = max(qubits - self._others, self._trip.fewest_qubits)
-        return execute(partial(self._plan, cap), self._task)
-
-    def least_volume(self) -> Solution:
-        return self.within(self._trip.cap_of_least_volume(self._others) + self._others)
+    def best(self, goal: Goal) -> Routine:
+        return execute(partial(self._plan, self._trip.cap_for(goal, self._others)), self._task)
 
     def _plan(self, cap: float, executor: Executor) -> None:
         outputs = list(enumerate(self._trip.chain.outputs))
@@ -128,26 +126,21 @@ class UpdatePlanner:
         net.add_output("y", [known[index] for index in read])
         chain = Chain(net, split.kept, width, eraser)
         self._ports = [*chain.separate_outputs(), *sorted(set(range(width)).difference(split.kept))]
-        signature = Signature.of(rest, "inplace", ["x"])
-        self._update = Ways.of([eraser.in_place(rest, signature, cap) for cap in (math.inf, 1)])
+        self._update = updating(rest, eraser)
         self._trip = _RoundTrip(chain, self._update.forward)
 
-    def within(self, ancillas: float) -> Routine:
-        """Or else the narrowest."""
-        cap, used = max(self._width + ancillas, self._trip.fewest_qubits), self._trip.chain.width
+    def best(self, goal: Goal) -> Routine:
+        cap, used = self._trip.cap_for(goal, 0), self._trip.chain.width
 
-        def middle(ways: Sequence[Way], executor: Executor, wires: Sequence[int]) -> None:
+        def middle(ways: Sequence[Routine], executor: Executor, wires: Sequence[int]) -> None:
             room = max(cap, used + min(way.ancillas for way in ways))
-            executor.run(_within(room, used, ways).circuit, [wires[port] for port in self._ports])
+            executor.run(_within(room, used, ways).body, [wires[port] for port in self._ports])
 
         def run(executor: Executor, adjoint: bool) -> None:
             ways = self._update.backward if adjoint else self._update.forward
             self._trip.run(executor, self._width, cap, partial(middle, ways))
 
         return both_ways(self._width, self._solver, run)
-
-    def least_volume(self) -> Routine:
-        return self.within(self._trip.cap_of_least_volume(0) - self._width)
 
 
 def _without_unread_inputs(rest: Xag) -> tuple[list[int], Xag]:

@@ -12,7 +12,7 @@ from xag2qs._logic import xag
 from xag2qs._logic.cones import depth_first
 from xag2qs._logic.xag import Port, Xag
 from xag2qs._replay.watch import Watch
-from xag2qs._synthesis.executor import Solution, execute
+from xag2qs._synthesis.contest import Goal
 from xag2qs._synthesis.planners.checkpoints.cuts import Cuts
 from xag2qs._synthesis.planners.checkpoints.plan import follow_schedules
 from xag2qs._synthesis.planners.checkpoints.schedule import Schedule
@@ -21,6 +21,7 @@ from xag2qs._synthesis.planners.orders import (
     wires_needed,
     with_early_xors,
 )
+from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._synthesis.task import Task
 
 _MOST_PIECES = 96
@@ -52,7 +53,7 @@ class CheckpointPlanner:
             _GATES_OF_A_CIRCUIT / self._gates_per_and, _RUNS_ALWAYS_ALLOWED * self._ands
         )
 
-    def plan(self, qubits: int) -> Solution | None:
+    def plan(self, qubits: int) -> Routine | None:
         spare = qubits - self._given
         if spare < 0:
             return None
@@ -64,7 +65,7 @@ class CheckpointPlanner:
                 plans.append((groups, self._schedule(groups, spare)))
                 if plans[-1][1]:
                     break
-        solutions: list[Solution] = []
+        solutions: list[Routine] = []
         work = 0.0
         for groups, schedules in sorted(plans, key=lambda plan: _cost(plan[1])):
             # Costs are estimates, so small circuits are built and compared.
@@ -72,7 +73,7 @@ class CheckpointPlanner:
             if not schedules or (solutions and (work > _GATES_COMPARED or self._watch.is_late)):
                 break
             solutions.append(execute(partial(follow_schedules, groups, schedules), self._task))
-        return min(solutions, key=_size, default=None)
+        return Goal(qubits).best(solutions) if solutions else None
 
     def fewest_qubits(self, failed: int, reached: int) -> int:
         """A count between `failed` and `reached` at which there is a plan, or else `reached`."""
@@ -136,7 +137,3 @@ def _depth_first_order(net: Xag) -> list[int]:
 
 def _cost(schedules: list[Schedule]) -> float:
     return sum(schedule.cost for schedule in schedules) if schedules else math.inf
-
-
-def _size(solution: Solution) -> tuple[int, int]:
-    return solution.price.toffolis, len(solution.circuit.steps)

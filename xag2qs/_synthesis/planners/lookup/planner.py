@@ -11,8 +11,9 @@ from xag2qs._arithmetic.tables import algebraic_normal_form
 from xag2qs._circuit.circuit import Circuit
 from xag2qs._logic.simulation import all_ones, cached_projections
 from xag2qs._logic.xag import Xag
-from xag2qs._synthesis.executor import Executor, Solution, execute
+from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.lookup.plans import Monomials, Split
+from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._synthesis.task import Task
 
 
@@ -42,14 +43,25 @@ def is_plain_table(net: Xag) -> bool:
     )
 
 
-def lookup_solution(task: Task, qubits: float, toffolis: float = math.inf) -> Solution | None:
+def lookup_work(task: Task) -> int:
+    """About the work of finding a network's table and its splits; zero if it is too large."""
+    net, count = task.net, task.net.input_count
+    if not 2 <= count <= _TUNING.most_inputs or net.output_count << count > _TUNING.most_table_bits:
+        return 0
+    gates = net.and_count + net.xor_count
+    if gates << count > _TUNING.most_simulated_bits:
+        return 0
+    return 100 + gates + (gates << count >> 14) + (count * net.output_count << count >> 4)
+
+
+def lookup_solution(task: Task, qubits: float, toffolis: float = math.inf) -> Routine | None:
     """The cheapest look-up on at most `qubits` with fewer than `toffolis`, if there is one.
 
     With n inputs, n - 1 ancillas always suffice, and erasing takes about 2 * 2**(n/2) ANDs.
     """
     for split in _splits(task, qubits, toffolis):
         solution = execute(partial(_plan, split), task)
-        if solution.circuit.qubits <= qubits:
+        if solution.qubits <= qubits:
             return solution
     return None
 
@@ -72,12 +84,7 @@ def holding_lookup(task: Task, toffolis: float) -> tuple[Circuit, Circuit] | Non
 def _splits(task: Task, qubits: float, toffolis: float) -> list[Split]:
     """Those that may fit, the cheapest first."""
     net, count = task.net, task.net.input_count
-    if (
-        not 2 <= count <= _TUNING.most_inputs
-        or net.output_count << count > _TUNING.most_table_bits
-        or net.node_count << count > _TUNING.most_simulated_bits
-        or qubits < task.floor
-    ):
+    if not lookup_work(task) or qubits < task.floor:
         return []
     tables = net.simulate(cached_projections(count), all_ones(count))
     polynomials = [algebraic_normal_form(table, count) for table in tables]

@@ -5,14 +5,13 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 from functools import partial
-from operator import attrgetter
 from typing import Final
 
 from xag2qs._errors import LimitError
 from xag2qs._logic.xag import Xag
 from xag2qs._options import DEFAULT_TIME_LIMIT, Options
 from xag2qs._replay.watch import Watch
-from xag2qs._synthesis.executor import Solution, execute
+from xag2qs._synthesis.contest import Goal
 from xag2qs._synthesis.planners.pebbling.game import Game
 from xag2qs._synthesis.planners.pebbling.plan import follow_play
 from xag2qs._synthesis.planners.pebbling.search import (
@@ -24,6 +23,7 @@ from xag2qs._synthesis.planners.pebbling.search import (
     find_play,
 )
 from xag2qs._synthesis.refusal import cap_missed
+from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._synthesis.task import Task
 
 MOST_ANDS: Final = 200
@@ -52,7 +52,7 @@ class Pebbler:
         conflicts = 3_000 if options.max_qubits is None else 20_000
         self._effort = Effort(conflicts, 3, options.seed, deadline)
 
-    def plan(self, task: Task) -> Solution:
+    def plan(self, task: Task) -> Routine:
         games = _games(task)
         nodes, steps = len(games[0].children), games[0].first_steps()
         if nodes * steps > MOST_CELLS:
@@ -69,7 +69,7 @@ class Pebbler:
                 solution = _cheapest(game, cap, effort)
             found[:0] = [solution] if solution else []
         if found:
-            return min(map(_solution, found), key=attrgetter("price"))
+            return Goal().best(map(_solution, found))
         assert cap is not None
         reached = plain.qubits
         for game in games:
@@ -84,25 +84,23 @@ class Pebbler:
         return replace(self._effort, deadline=now + share * (self._effort.deadline - now))
 
 
-def polished(
-    task: Task, qubits: int, planned: Solution | None, seed: int, deadline: float
-) -> Solution | None:
-    """`planned`, or a circuit within the cap with fewer AND gates that a short search finds."""
+def polished(task: Task, qubits: int, toffolis: float, seed: int, watch: Watch) -> Routine | None:
+    """A circuit within the cap that a short search finds, if it might take under `toffolis`."""
     if task.net.and_count > _MOST_POLISHED_ANDS or task.net.xor_count > MOST_GATES:
-        return planned
-    best = planned
+        return None
+    found = []
     for game in _games(task):
-        if best and best.price.toffolis <= game.least_cost:
+        if toffolis < game.least_cost + 1:
             continue
         # A small board is solved early or not at all.
         nodes = len(game.children) + 1
         total = min(_POLISH_WORK // nodes, max(nodes**3 // 4, 200))
-        effort = Effort(10_000, 2, seed, deadline, total, _MOST_POLISHED_CELLS)
+        watch.work += total * nodes
+        effort = Effort(10_000, 2, seed, watch.deadline, total, _MOST_POLISHED_CELLS)
         if win := _cheapest(game, qubits, effort):
-            solution = _solution(win)
-            if best is None or solution.price.toffolis < best.price.toffolis:
-                best = solution
-    return best
+            found.append(_solution(win))
+            toffolis = min(toffolis, found[-1].toffolis)
+    return Goal(qubits).best(found) if found else None
 
 
 def _too_large(cause: str) -> LimitError:
@@ -116,7 +114,7 @@ def _games(task: Task) -> list[Game]:
     return [Game(task), Game(task, keeps_outputs=True)] if task.creates else [Game(task)]
 
 
-def _solution(win: Win) -> Solution:
+def _solution(win: Win) -> Routine:
     return execute(partial(follow_play, win), win.game.task)
 
 

@@ -71,8 +71,8 @@ class Router:
         if task.measures and not self._levels and is_plain_table(self._net):
             # A control costs an AND for each output at the most.
             most = self._net.and_count + task.functors.controlled * self._net.output_count
-            if table := lookup_solution(task, math.inf, most + 1):
-                return table.plan
+            if (table := lookup_solution(task, math.inf, most + 1)) and table.planned:
+                return table.planned[0]
         if self._sparse_route or self._levels or self._operations or not task.measures:
             return partial(follow_route, self.route)
         return store_operands

@@ -7,7 +7,8 @@ from oracles import replay
 
 import xag2qs
 from xag2qs import Int, UInt
-from xag2qs._arithmetic.sums import with_accumulated_products
+from xag2qs._logic.blocks import restyled
+from xag2qs._logic.operation import Style
 
 SUMS = [
     lambda k, a, b: k + a * b,
@@ -32,7 +33,7 @@ def test_the_sum_is_that_of_python(formula, rng):
     width = rng.randint(4, 30)
     operands = [(rng.random() < 0.5, rng.randint(3, 14)) for _ in "ab"]
     types = [(Int if signed else UInt)[bits] for signed, bits in operands]
-    net = with_accumulated_products(traced(formula, UInt[width], *types))
+    net = restyled(traced(formula, UInt[width], *types), Style.ACCUMULATED)
     for _ in range(8):
         k = rng.choice([2**width - 1, rng.getrandbits(width)])
         a, b = (rng.getrandbits(bits) - (signed << bits - 1) for signed, bits in operands)
@@ -55,10 +56,3 @@ def test_a_wrapped_product_is_accumulated_by_default():
     assert oracle.cost.toffoli_count <= net.and_count + 1
     assert oracle.cost.qubits <= 5 * 16
     assert xag2qs.verify(oracle).proved
-
-
-def test_a_network_that_was_edited_is_not_rebuilt():
-    net = traced(SUMS[0], *[UInt[8]] * 3)
-    assert with_accumulated_products(net) is not net
-    net.add_output("extra", net.input_literals[:2])
-    assert with_accumulated_products(net) is net

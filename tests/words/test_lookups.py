@@ -3,8 +3,8 @@
 import random
 
 from xag2qs import Xag
-from xag2qs._arithmetic.lookups import add_lookup, without_unread_columns
 from xag2qs._arithmetic.tables import tables_of
+from xag2qs._words.lookup import add_lookup, without_unread_columns
 
 VALUES = [random.Random(index).getrandbits(12) for index in range(512)]
 

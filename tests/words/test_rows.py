@@ -7,7 +7,8 @@ from oracles import replay
 
 import xag2qs
 from xag2qs import Int, UInt, block
-from xag2qs._arithmetic.unsplitting import with_products_by_rows
+from xag2qs._logic.blocks import restyled
+from xag2qs._logic.operation import Style
 
 Word = UInt[48]
 
@@ -33,8 +34,7 @@ def test_the_function_stays(name):
         return BODIES[name](a, b)
 
     net = xag2qs.from_function(function)
-    assert with_products_by_rows(net, net.and_count) is net
-    rows, rng = with_products_by_rows(net, 0), random.Random(0)
+    rows, rng = restyled(net, Style.ROWS), random.Random(0)
     assert rows is not net
     for a, b in [(2**48 - 1,) * 2, *((rng.getrandbits(48), rng.getrandbits(48)) for _ in range(9))]:
         expected = net.evaluate(a=a, b=b)

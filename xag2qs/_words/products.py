@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Final
 
-from xag2qs._arithmetic.heap import Heap, Number, SplitProduct
+from xag2qs._arithmetic.heap import Heap, Number
 from xag2qs._arithmetic.multiples import add_weighted_bits
-from xag2qs._logic.xag import AND, FALSE, TRUE, Notes, Xag
+from xag2qs._logic.xag import FALSE, TRUE, Xag
 
 
 @dataclass(frozen=True)
@@ -24,45 +23,35 @@ class Tuning:
     split_square_bits: int = 56
     # Parts this wide are blocks, so that a network of a million ANDs is built from a few thousand.
     block_bits: int = 120
-    # The most partial products that are added row by row, where a cap rules splitting out.
-    most_partial_products: int = 200**2
 
 
 _TUNING: Final = Tuning()
+# The most products of two bits that one sum adds row by row. Past that it is always split.
+MOST_PARTIAL_PRODUCTS: Final = 200**2
 
 
-@dataclass(frozen=True)
-class PartOfProduct:
-    """The recipe of a block that the optimiser is to leave: it would save one AND in 6,000."""
-
-    is_final: bool = True
-
-
-def add_product(heap: Heap, a: Number, b: Number, weight: int = 1) -> None:
+def add_product(heap: Heap, a: Number, b: Number, weight: int = 1, splits: bool = True) -> None:
     """Add `weight * a * b`.
 
     For n bits this takes n² + 3n - 1 ANDs, and about half as many for a square or for the low n
-    bits. Wide products grow as n^1.58, and make some of their gates at once.
+    bits. If it `splits`, a wide product grows as n^1.58, but cannot be erased row by row.
     """
-    first, terms = heap.net.node_count, Heap(heap.net, heap.width)
-    _add_product(terms, a, b, weight, _TUNING.split_bits)
-    size = _unknown_bits(_trimmed(a, heap.width)) * _unknown_bits(_trimmed(b, heap.width))
-    if 0 < size <= _TUNING.most_partial_products and first < heap.net.node_count:
-        ands = heap.net.kinds[first:].count(AND) + terms.and_count()
-        heap.add_split(SplitProduct(a, b, weight, ands), terms)
-    else:
-        heap.add_heap(terms)
+    _add_product(heap, a, b, weight, _TUNING.split_bits if splits else heap.width + 1)
 
 
-def add_product_by_rows(heap: Heap, a: Number, b: Number, weight: int) -> None:
-    """As `add_product`, but never split, so that each row's carries can be erased at once."""
-    _add_product(heap, a, b, weight, heap.width + 1)
+def is_split(*factors: Number) -> bool:
+    """Whether Karatsuba's method may be used."""
+    return min(map(_unknown_bits, factors)) >= _TUNING.split_bits
+
+
+def is_block(*factors: Number) -> bool:
+    return min(map(_unknown_bits, factors)) >= _TUNING.block_bits
 
 
 def _add_product(heap: Heap, a: Number, b: Number, weight: int, split_bits: int) -> None:
     if weight % (1 << heap.width) == 0:
         return
-    room = heap.width - _trailing_zeros(weight)
+    room = heap.width - trailing_zeros(weight)
     a, b = sorted((_trimmed(a, room), _trimmed(b, room)), key=lambda x: len(x.bits))
     short, long = len(a.bits), len(b.bits)
     least = max(_TUNING.split_square_bits, split_bits) if a == b else split_bits
@@ -115,30 +104,13 @@ def _add_karatsuba(heap: Heap, a: Number, b: Number, weight: int) -> None:
 
 
 def _add_part(heap: Heap, a: Number, b: Number, weight: int) -> None:
-    if min(len(a.bits), len(b.bits)) < _TUNING.block_bits:
+    if not is_block(a, b):
         _add_product(heap, a, b, weight, _TUNING.split_again_bits)
         return
-    operands = [a] if a == b else [a, b]
-    block = _product_block(*((len(x.bits), x.signed) for x in operands))
-    bits = heap.net.add_call(block, [bit for x in operands for bit in x.bits])
+    from xag2qs._words.sum import Addend, add_sum
+
+    bits = add_sum(heap.net, [Addend(a, factor=b)], len(a.bits) + len(b.bits))
     heap.add_number(Number(bits, a.signed or b.signed), weight)
-
-
-@lru_cache(maxsize=256)
-def _product_block(*shapes: tuple[int, bool]) -> Xag:
-    """The product of two numbers, or the square of one. A shape is a width, and whether signed."""
-    sizes = "_by_".join(f"{'int' if signed else 'uint'}{width}" for width, signed in shapes)
-    net = Xag(f"{'square' if len(shapes) == 1 else 'multiply'}_{sizes}")
-    net.notes = Notes("A part of a wider product, by Karatsuba's method.", recipe=PartOfProduct())
-    operands = [
-        Number(net.add_input(name, width), signed)
-        for name, (width, signed) in zip("ab", shapes, strict=False)
-    ]
-    a, b = operands[0], operands[-1]
-    heap = Heap(net, len(a.bits) + len(b.bits))
-    _add_product(heap, a, b, 1, _TUNING.split_bits)
-    net.add_output("product", heap.total())
-    return net
 
 
 def _difference(net: Xag, low: Number, high: Number) -> Number:
@@ -170,5 +142,5 @@ def _unknown_bits(number: Number) -> int:
     return sum(bit > TRUE for bit in number.bits)
 
 
-def _trailing_zeros(value: int) -> int:
+def trailing_zeros(value: int) -> int:
     return (value & -value).bit_length() - 1

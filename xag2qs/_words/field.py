@@ -1,8 +1,9 @@
-"""Powers and inverses in binary fields. Squaring is linear, so only other products cost ANDs."""
+"""Products, powers and inverses in binary fields. Squaring is linear, and so costs no AND."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from math import gcd
@@ -18,6 +19,7 @@ from xag2qs._arithmetic.field_products import (
 from xag2qs._arithmetic.tables import add_table, tables_of
 from xag2qs._arithmetic.words import Bits
 from xag2qs._logic.gf2 import Span
+from xag2qs._logic.operation import Operand, Style, WordOperation, block_of
 from xag2qs._logic.xag import Notes, Xag
 
 # In fields up to this degree a power may come from its table, and no operation is a block.
@@ -25,10 +27,32 @@ _MOST_TABLE_DEGREE: Final = 8
 
 
 @dataclass(frozen=True)
-class FieldProduct:
-    """The recipe of a block that multiplies, which needs no garbage."""
+class FieldProduct(WordOperation):
+    """The product in the binary field of a polynomial."""
 
     modulus: int
+
+    @property
+    def name(self) -> str:
+        return f"multiply_gf{self.result_width}"
+
+    @property
+    def summary(self) -> str:
+        return f"The product in the binary field of the polynomial {self.modulus:#x}."
+
+    @property
+    def operands(self) -> Sequence[Operand]:
+        return [Operand(name, self.result_width) for name in "ab"]
+
+    @property
+    def result_width(self) -> int:
+        return polynomials.degree(self.modulus)
+
+    def value(self, *operands: int) -> int:
+        return polynomials.product(operands[0], operands[1], self.modulus)
+
+    def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
+        return multiply_elements(net, operands[0], operands[1], self.modulus)
 
 
 def multiply(net: Xag, a: Bits, b: Bits, modulus: int) -> list[int]:
@@ -37,7 +61,7 @@ def multiply(net: Xag, a: Bits, b: Bits, modulus: int) -> list[int]:
         return _frobenius(net, a, 1, modulus)
     if len(a) <= _MOST_TABLE_DEGREE:
         return multiply_elements(net, a, b, modulus)
-    return net.add_call(_product_block(modulus), [*a, *b])
+    return net.add_call(block_of(FieldProduct(modulus)), [*a, *b])
 
 
 def power(net: Xag, a: Bits, exponent: int, modulus: int) -> list[int]:
@@ -47,17 +71,6 @@ def power(net: Xag, a: Bits, exponent: int, modulus: int) -> list[int]:
     if len(a) <= _MOST_TABLE_DEGREE:
         return net.add_network(_power_network(exponent, modulus), a)
     return net.add_call(_power_block(exponent, modulus), a)
-
-
-@lru_cache(maxsize=64)
-def _product_block(modulus: int) -> Xag:
-    size = polynomials.degree(modulus)
-    net = Xag(f"multiply_gf{size}")
-    summary = f"The product in the binary field of the polynomial {modulus:#x}."
-    net.notes = Notes(summary, recipe=FieldProduct(modulus))
-    a, b = net.add_input("a", size), net.add_input("b", size)
-    net.add_output("product", multiply_elements(net, a, b, modulus))
-    return net
 
 
 @lru_cache(maxsize=64)

@@ -1,1 +1,0 @@
-"""Runs the blocks for residues in place, which holds only under their promise."""

@@ -1,0 +1,79 @@
+"""What every planner gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from xag2qs._circuit.circuit import Circuit, Operation
+from xag2qs._circuit.cost import t_depth, toffoli_count
+from xag2qs._synthesis.executor import Executor, Plan
+from xag2qs._synthesis.task import Task
+
+
+class Price(NamedTuple):
+    toffolis: float
+    qubits: float
+
+
+@dataclass(frozen=True, eq=False)
+class Routine:
+    """A circuit, and its adjoint if that was built with it.
+
+    As a stage, it acts on some kept wires and then on `width` that end up with its results. Those
+    start with what it consumes, and then zeros. An `operation` is called with the wires in the
+    order `ports`, and other circuits are written out.
+    """
+
+    width: int
+    body: Circuit
+    undo: Circuit | None = None
+    operation: Operation | None = None
+    ports: Sequence[int] = ()
+    optional: bool = False  # whether the operation is only called if it is used several times
+    planned: tuple[Plan, Task] | None = None  # what made it, if that can make related forms too
+
+    @property
+    def adjoint(self) -> Circuit:
+        assert self.undo, "this routine was built without its adjoint"
+        return self.undo
+
+    @property
+    def inverse(self) -> Routine:
+        """It is written out, and never called."""
+        return Routine(self.width, self.adjoint, self.body)
+
+    @cached_property
+    def toffolis(self) -> int:
+        return toffoli_count(self.body)
+
+    @cached_property
+    def depth(self) -> int:
+        return t_depth(self.body)
+
+    @property
+    def ancillas(self) -> int:
+        return max(self.body.peak_ancillas, (self.undo or self.body).peak_ancillas)
+
+    @property
+    def qubits(self) -> int:
+        return self.body.inputs + self.body.outputs + self.ancillas
+
+    @property
+    def price(self) -> Price:
+        return Price(self.toffolis, self.qubits)
+
+    def replanned(self, **changes: object) -> Circuit:
+        """The circuit of the same plan, for a task that differs in some fields."""
+        assert self.planned
+        plan, task = self.planned
+        changed = replace(task, **changes)  # type: ignore[arg-type]
+        return self.body if changed == task else execute(plan, changed).body
+
+
+def execute(plan: Plan, task: Task) -> Routine:
+    executor = Executor(task)
+    plan(executor)
+    return Routine(task.net.output_count, executor.circuit(), planned=(plan, task))
