@@ -35,8 +35,8 @@ class Precision(NamedTuple):
 DOUBLE: Final = Precision(53, 1023, 1074)
 _COMPARISONS: Final = (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne)
 UNORDERED: Final = (
-    "numpy adds floats in an order of its own, and its rounding may decide this; write the sum in "
-    "Python, as in sum(w * x for w, x in zip(weights, items)), or scale the weights to integers"
+    "the rounding in this sum of floats is not specified, and may decide the result; add them with "
+    "+= in a loop, or scale the weights to integers"
 )
 _WHY_EXACT: ContextVar[str | None] = ContextVar("why_exact", default=None)
 

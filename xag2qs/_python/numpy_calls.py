@@ -10,7 +10,7 @@ from typing import Any, Final
 _METHODS: Final = ("all", "any", "argmax", "argmin", "clip", "dot", "max", "mean", "min", "sum")
 
 
-def numpy_replacement(function: Any, *_: object) -> Any:
+def numpy_replacement(function: Any) -> Any:
     """What to call in place of `function`."""
     numpy = sys.modules.get("numpy")
     if numpy is None:
@@ -24,6 +24,15 @@ def numpy_replacement(function: Any, *_: object) -> Any:
     if isinstance(owner, numpy.ufunc) or vars(numpy).get(name) is function:
         return partial(_call, function)
     return function
+
+
+def traced_array(x: Any) -> Any:
+    """An array of objects as one that keeps numpy's meaning. Anything else stays as it is."""
+    if "numpy" not in sys.modules or type(x) is not sys.modules["numpy"].ndarray:
+        return x
+    from xag2qs._python.arrays.traced import as_traced
+
+    return as_traced(x)
 
 
 def _convert(kind: Any, x: Any = 0) -> Any:

@@ -8,9 +8,10 @@ from itertools import chain
 from typing import Any, Self
 
 from xag2qs._errors import UsageError
+from xag2qs._python.byte_strings import Bytes
 from xag2qs._python.helpers import concat
 from xag2qs._python.scalar import Scalar
-from xag2qs._python.word import Bytes, Int, UInt, Word, sized
+from xag2qs._python.word import Int, UInt, Word, sized
 
 
 class ByteArray(list[Any]):

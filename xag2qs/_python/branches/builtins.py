@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
@@ -36,6 +37,7 @@ from xag2qs._python.branches.sets import set_of, size_of
 from xag2qs._python.branches.texts import joined_text, text_of
 from xag2qs._python.casts import as_float, as_int
 from xag2qs._python.failures import as_sequence, raise_if_handled
+from xag2qs._python.floats import UNORDERED, without_rounding
 from xag2qs._python.helpers import isqrt
 from xag2qs._python.numpy_calls import numpy_replacement
 from xag2qs._python.path_proofs import never
@@ -78,7 +80,7 @@ def replacement(function: Any) -> Any:
     """What to call in place of a builtin function, class or method."""
     if id(function) in _FUNCTIONS:
         return _FUNCTIONS[id(function)]
-    if (replaced := numpy_replacement(function, replacement)) is not function:
+    if (replaced := numpy_replacement(function)) is not function:
         return replaced
     if isinstance(function, MethodDescriptorType) and function.__objclass__ in (int, list):
         return partial(_unbound, function)
@@ -132,7 +134,10 @@ def _truths(items: Iterable[Any], neutral: bool) -> Iterable[Any]:
 
 
 def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
-    return sum((_or_else(x, 0) for x in items), start)
+    terms = [_or_else(x, 0) for x in items]
+    # From 3.12 on, Python's sum makes up for some of its rounding.
+    with without_rounding(UNORDERED if sys.version_info >= (3, 12) else None):
+        return sum(terms, start)
 
 
 def length(items: list[Any], /) -> Any:
@@ -203,7 +208,7 @@ def _extreme(
 
 def _bounded(builtin: Callable[..., Any], chosen: Any, a: Any, b: Any) -> Any:
     """`chosen`, which is the `min` or `max` of `a` and `b`, with the bounds that follow."""
-    if not (isinstance(chosen, Word) and is_traced(chosen)):
+    if not (isinstance(chosen, Word) and is_traced(chosen)) or float in (type(a), type(b)):
         return chosen
     x, y = value_of(a), value_of(b)
     narrow = exact.narrowed(chosen._value, builtin(x.low, y.low), builtin(x.high, y.high))

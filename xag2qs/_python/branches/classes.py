@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 from xag2qs._errors import UsageError
@@ -9,8 +10,10 @@ from xag2qs._python.branches.aliases import check_identity
 from xag2qs._python.branches.buffers import ByteArray
 from xag2qs._python.branches.merging import Unmerged
 from xag2qs._python.branches.sets import Distinct
+from xag2qs._python.byte_strings import Bytes
+from xag2qs._python.floats import Float
 from xag2qs._python.scalar import Scalar
-from xag2qs._python.word import Bit, Bytes, Word
+from xag2qs._python.word import Bit, Word
 
 
 def is_instance(x: Any, kinds: Any, /) -> bool:
@@ -47,6 +50,11 @@ def _examples(x: Any) -> list[object]:
     """One of Python's own values for each class that `x` may have there."""
     if type(x) is Unmerged:
         x.refuse()
+    if isinstance(x, Scalar) and x._dtypes:
+        numpy = sys.modules["numpy"]
+        return [t() if isinstance(t, type) else numpy.zeros((), t)[()] for t in x._dtypes]
+    if isinstance(x, Float):
+        return [0.0, 0] if x._may_be_int else [0.0]
     if isinstance(x, Word):
         return [0, False] if type(x) is Bit else [0]
     stand_ins: dict[type, object] = {Bytes: b"", ByteArray: bytearray(), Distinct: set()}

@@ -28,6 +28,7 @@ from types import (
 from typing import Any, Final, NamedTuple
 
 from xag2qs._python.blame import is_users_module
+from xag2qs._python.numpy_calls import traced_array
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import current_session
 
@@ -190,7 +191,7 @@ def rebuilt(like: Any, parts: Any) -> Any:
     if isinstance(like, tuple):
         return getattr(like, "_make", type(like))(parts)
     if is_array(like):
-        return sys.modules["numpy"].array(parts, dtype=object)
+        return traced_array(sys.modules["numpy"].array(parts, dtype=object))
     made = copy.copy(like)
     refill(made, parts)
     return made

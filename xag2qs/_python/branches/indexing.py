@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import array
-import numbers
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, Final
@@ -21,7 +20,7 @@ from xag2qs._python.exact import shown
 from xag2qs._python.failures import raise_if_handled
 from xag2qs._python.helpers import lookup, select
 from xag2qs._python.path_proofs import never, within
-from xag2qs._python.scalar import Scalar
+from xag2qs._python.scalar import Scalar, is_numpy
 from xag2qs._python.word import Bit, Word, make
 
 _SEQUENCES: Final = (list, tuple, bytes, bytearray, range, deque, str, array.array)
@@ -31,6 +30,10 @@ _DENSE: Final = 4
 
 def item(container: Any, key: Any) -> Any:
     """`container[key]`."""
+    if is_array(key) and is_array(container) and is_traced(key):
+        if any(getattr(place, "_dtypes", None) == {"bool"} for place in key.flat):
+            raise UsageError("a traced mask cannot drop items; write np.where(mask, items, 0)")
+        return rebuilt(container, [item(container, place) for place in key])
     if type(key) is int or not isinstance(key, Scalar | tuple) or not is_traced(key):
         return container[key]
     if isinstance(container, Mapping):
@@ -131,7 +134,7 @@ def _entry(entries: Sequence[Any], position: Word) -> Any:
         return first
     if set(map(type, entries)) == {int}:
         return lookup(entries, position)
-    if all(isinstance(entry, bool) or type(entry).__name__.startswith("bool") for entry in entries):
+    if all(isinstance(entry, bool) for entry in entries):
         return lookup([Bit(int(entry)) for entry in entries], position)
     rows: list[Any] = [parts_of(entry) for entry in entries]
     if all(row is None for row in rows):
@@ -157,7 +160,7 @@ def _plain_entry(entries: Sequence[Any], position: Word) -> Any:
     if any(isinstance(entry, Scalar) and not isinstance(entry, Word) for entry in entries):
         return lookup(entries, position)
     for entry in entries:
-        if not isinstance(entry, numbers.Real) and not hasattr(entry, "__index__"):
+        if not (isinstance(entry, float) or is_numpy(entry) or hasattr(entry, "__index__")):
             advice = "; call each, and index the results" if callable(entry) else ""
             raise UsageError(
                 f"a traced index can choose among numbers, but not a {type(entry).__name__}{advice}"

@@ -22,12 +22,13 @@ from xag2qs._python.branches.contents import (
     rebuilt,
 )
 from xag2qs._python.branches.state import State
+from xag2qs._python.byte_strings import Bytes
 from xag2qs._python.helpers import select
 from xag2qs._python.identity import is_shown
 from xag2qs._python.path_proofs import never
-from xag2qs._python.scalar import Scalar
+from xag2qs._python.scalar import Scalar, is_numpy
 from xag2qs._python.session import current_run
-from xag2qs._python.word import Bit, Bytes, UInt, from_literals, sized
+from xag2qs._python.word import Bit, UInt, from_literals, sized
 
 
 class Condition(NamedTuple):
@@ -141,7 +142,11 @@ class _Merger:
     def _structures(self, a: Any, b: Any) -> object:
         a, b = (Bytes(map(sized(UInt, 8), x)) if type(x) is bytes else x for x in (a, b))
         first, second = _parts_in(self._if_true, a), _parts_in(self._if_false, b)
-        alike = type(a) is type(b) or {type(a), type(b)} == {list, tuple}
+        alike = (
+            type(a) is type(b)
+            or (is_array(a) and is_array(b))
+            or {type(a), type(b)} == {list, tuple}
+        )
         if first is None or second is None or not alike or not _match(first, second):
             return self._unmerged(a, b)
         if isinstance(a, dict) and list(first) != list(second):
@@ -180,7 +185,7 @@ _IMMUTABLE = int | float | str | bytes | range
 def _is_number(x: object) -> bool:
     if isinstance(x, Scalar | int | float):
         return True
-    return not is_array(x) and hasattr(type(x), "__index__")
+    return not is_array(x) and (is_numpy(x) or hasattr(type(x), "__index__"))
 
 
 def _narrowed_in(state: State, x: Any) -> object:

@@ -21,6 +21,7 @@ from xag2qs._python.branches.frame import Frame
 from xag2qs._python.branches.merging import Unmerged
 from xag2qs._python.branches.searching import searching
 from xag2qs._python.failures import raise_if_handled
+from xag2qs._python.numpy_calls import traced_array
 from xag2qs._python.path_proofs import never
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.session import current_run
@@ -76,7 +77,7 @@ def either(left: Any, right: _Lazy) -> Any:
 
 def negation(x: object) -> Truth:
     bit = truth(x)
-    return not bit if isinstance(bit, bool) else bit ^ 1
+    return not bit if isinstance(bit, bool) else bit == 0
 
 
 def all_of(items: Iterable[object]) -> Truth:
@@ -115,7 +116,7 @@ def literal_of(test: object) -> int:
 
 def compare(name: str, a: Any, b: Any) -> Any:
     """The comparison whose class in `ast` has this name."""
-    return _COMPARISONS[name](a, b)
+    return _COMPARISONS[name](traced_array(a), traced_array(b))
 
 
 def chain(name: str, a: Any, b: Any, rest: Callable[[Any], Any]) -> Any:
