@@ -21,7 +21,7 @@ _NOISE: Final = 1e-12
 
 
 @dataclass(frozen=True)
-class Product:
+class TruncatedProduct:
     """The variable times an operand of `width` bits, the lowest of which counts 2**place.
 
     Row j takes the variable's digit j from the top, and the operand's bits from `starts[j]` up.
@@ -34,7 +34,9 @@ class Product:
     variable_bits: float  # all that the variable has
 
     @classmethod
-    def of(cls, width: int, place: int, cut: int, thinned: int, variable_bits: float) -> Product:
+    def of(
+        cls, width: int, place: int, cut: int, thinned: int, variable_bits: float
+    ) -> TruncatedProduct:
         """The last `thinned` bits of the lowest column are left out too."""
         starts = [cut - place + row + 1 for row in range(width + place - cut - 1)]
         starts = starts[: int(min(variable_bits, len(starts)))]
@@ -74,7 +76,7 @@ class Horner:
     """`products[k]` is added to the coefficient k, whose last bit counts 2**places[k]."""
 
     places: Sequence[int]
-    products: Sequence[Product]
+    products: Sequence[TruncatedProduct]
 
     @property
     def result_place(self) -> int:
@@ -127,7 +129,7 @@ def cheapest_horner(
         for power, (size, place) in enumerate(zip(sizes, places[1:], strict=True)):
             width = max(math.ceil(math.log2(max(size, 2.0**place)) - _NOISE) + 1 - place, 1)
             share = (thinned + power) // len(sizes)
-            products.append(Product.of(width, place, cut, share, variable_bits))
+            products.append(TruncatedProduct.of(width, place, cut, share, variable_bits))
         return Horner(places, products)
 
     def is_within(horner: Horner) -> bool:

@@ -13,7 +13,7 @@ from xag2qs._logic.operation import block_of
 from xag2qs._logic.xag import FALSE, TRUE, Xag
 from xag2qs._real.coefficients import Coefficients, rounded
 from xag2qs._real.design import Design
-from xag2qs._real.horner import Horner, Product
+from xag2qs._real.horner import Horner, TruncatedProduct
 from xag2qs._real.layout import Layout, Page
 from xag2qs._real.step import Step
 
@@ -175,7 +175,7 @@ def _looked_up(
 
 
 def _multiply(
-    product: Product,
+    product: TruncatedProduct,
     extra_column: int,
     sources: Bits,
     net: Xag,
