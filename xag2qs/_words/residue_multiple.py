@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import gcd
+from typing import Any
 
 from xag2qs._arithmetic import modular, words
 from xag2qs._arithmetic.heap import Heap, Number
@@ -34,8 +35,8 @@ class ResidueMultiple(ResidueOperation):
     def operands(self) -> Sequence[Operand]:
         return self.residues("b")
 
-    def value(self, *operands: int) -> int:
-        return self.factor * operands[0] % self.modulus
+    def polynomial(self, *operands: Any) -> Any:
+        return self.factor * operands[0]
 
     def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
         return modular.reduce(net, Number(operands[0]), self.modulus, self.factor)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from xag2qs._arithmetic import modular
 from xag2qs._arithmetic.heap import Number
@@ -34,8 +35,8 @@ class ResidueProduct(ResidueOperation):
     def operands(self) -> Sequence[Operand]:
         return self.residues("a" if self.squares else "ab")
 
-    def value(self, *operands: int) -> int:
-        return operands[0] * operands[-1] % self.modulus
+    def polynomial(self, *operands: Any) -> Any:
+        return operands[0] * operands[-1]
 
     def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
         product = Addend(Number(operands[0]), factor=Number(operands[-1]))
@@ -71,8 +72,8 @@ class ResiduePowerMultiple(ResidueOperation):
     def operands(self) -> Sequence[Operand]:
         return [Operand("e", self.exponent_bits), *self.residues("b")]
 
-    def value(self, *operands: int) -> int:
-        return pow(self.base, operands[0], self.modulus) * operands[1] % self.modulus
+    def polynomial(self, *operands: Any) -> Any:
+        return pow(self.base, operands[0], self.modulus) * operands[1]
 
     def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
         e, b = operands

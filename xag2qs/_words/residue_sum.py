@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from xag2qs._arithmetic import modular, words
 from xag2qs._logic.operation import Bits, Decomposition, Move, Operand, Style
@@ -31,9 +32,9 @@ class ResidueSum(ResidueOperation):
     def operands(self) -> Sequence[Operand]:
         return self.residues("ab" if self.constant is None else "b")
 
-    def value(self, *operands: int) -> int:
+    def polynomial(self, *operands: Any) -> Any:
         a, b = operands[0] if self.constant is None else self.constant, operands[-1]
-        return (a - b if self.subtracts else a + b) % self.modulus
+        return a - b if self.subtracts else a + b
 
     def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
         a, b = self._left(operands[0]), operands[-1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from xag2qs._arithmetic.modular import width_of
 from xag2qs._logic.operation import Bits, Move, Operand, WordOperation
@@ -26,6 +26,21 @@ class ResidueOperation(WordOperation):
     @property
     def result_width(self) -> int:
         return width_of(self.modulus)
+
+    def polynomial(self, *operands: Any) -> Any:
+        """The result times `denominator`, up to a multiple of the modulus.
+
+        It takes only `+ - *`, so residues may be ints or polynomials. An exponent must be an int.
+        """
+        raise NotImplementedError
+
+    def denominator(self, *operands: Any) -> Any:
+        """As `polynomial`. It is promised to have an inverse."""
+        return 1
+
+    def value(self, *operands: int) -> int:
+        inverse = pow(self.denominator(*operands), -1, self.modulus)
+        return int(self.polynomial(*operands) * inverse % self.modulus)
 
     def residues(self, names: str) -> list[Operand]:
         return [Operand(name, self.result_width, self.modulus) for name in names]
