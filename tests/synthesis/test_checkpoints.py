@@ -14,11 +14,11 @@ from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.circuit import AND, UNAND
 from xag2qs._circuit.program import ADJOINT
 from xag2qs._circuit.signature import MEANINGS
+from xag2qs._circuit.task import Task
 from xag2qs._circuit.wellformed import find_flaw
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.planners.checkpoints import planner, schedule
-from xag2qs._synthesis.task import Task
 
 
 def uncapped(net, kind, and_gate="t"):

@@ -10,10 +10,10 @@ import xag2qs
 from xag2qs import UInt, Xag
 from xag2qs._circuit.circuit import AND, Circuit
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.contest import Contest, Goal, Objective, StuckError
 from xag2qs._synthesis.routine import Price, Routine
-from xag2qs._synthesis.task import Task
 
 TASK = Task(Xag(), Role.ADDED)
 

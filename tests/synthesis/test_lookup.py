@@ -12,8 +12,8 @@ from support import networks
 import xag2qs
 from xag2qs._circuit.program import ADJOINT, BODY, CONTROLLED
 from xag2qs._circuit.signature import MEANINGS
+from xag2qs._circuit.task import Task
 from xag2qs._synthesis.planners.lookup.planner import lookup_solution
-from xag2qs._synthesis.task import Task
 
 
 def random_table(inputs, outputs, seed=0):

@@ -17,6 +17,7 @@ from xag2qs import LimitError, Xag
 from xag2qs._circuit.cost import count_cost
 from xag2qs._circuit.program import ADJOINT
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._logic.ports import cleaned
 from xag2qs._replay.watch import Watch
@@ -27,7 +28,6 @@ from xag2qs._synthesis.planners.pebbling.game import Game
 from xag2qs._synthesis.planners.pebbling.plan import follow_play
 from xag2qs._synthesis.planners.pebbling.rules import IllegalPlayError, check_play
 from xag2qs._synthesis.routine import execute
-from xag2qs._synthesis.task import Task
 
 PROFILES = ["adaptive", "base"]
 U, V, W = 1, 2, 4

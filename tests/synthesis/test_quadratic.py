@@ -10,10 +10,10 @@ from xag2qs import GF, Xag
 from xag2qs._arithmetic.tables import add_parity
 from xag2qs._circuit.program import ADJOINT, BODY, CONTROLLED
 from xag2qs._circuit.signature import MEANINGS
+from xag2qs._circuit.task import Task
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._synthesis.planners.quadratic import quadratic_plan
 from xag2qs._synthesis.routine import execute
-from xag2qs._synthesis.task import Task
 
 
 def random_quadratic(rng, outputs):

@@ -11,6 +11,7 @@ from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.circuit import Circuit
 from xag2qs._circuit.program import ADJOINT, CONTROLLED, MOST_WRAPPED_OUTPUTS, Makers
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import flattened
 from xag2qs._logic.ports import with_control
 from xag2qs._logic.xag import Xag
@@ -20,7 +21,6 @@ from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.planners.routing.planner import Router
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 
 def by_fixed_strategy(

@@ -12,13 +12,13 @@ from weakref import WeakValueDictionary
 from xag2qs._circuit.circuit import AndGate, Circuit, Operation, Profile
 from xag2qs._circuit.program import ADJOINT, BODY, Functors
 from xag2qs._circuit.signature import Role, Signature
+from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import glue_of, live_calls, with_glue
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._logic.xag import AND, Xag
 from xag2qs._synthesis.cancelling import without_cancelling_gates
 from xag2qs._synthesis.planners.routing.planner import Router, holding_circuits
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 # The parities of an operation's table are dense. Up to here they are too few to spend wires on.
 _MOST_XORS_OF_A_SMALL_TABLE: Final = 20_000

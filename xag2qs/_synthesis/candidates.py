@@ -6,14 +6,14 @@ import math
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Final
 
+from xag2qs._circuit.executor import Plan
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._logic.xag import Xag
 from xag2qs._synthesis.contest import LAST, Contest, Objective
-from xag2qs._synthesis.executor import Plan
 from xag2qs._synthesis.planners.lookup.planner import lookup_solution, lookup_work
 from xag2qs._synthesis.planners.parts import Part, independent_parts, plan_in_parts
 from xag2qs._synthesis.routine import Price, Routine, execute
-from xag2qs._synthesis.task import Task
 
 if TYPE_CHECKING:
     from xag2qs._synthesis.chooser import Chooser

@@ -13,6 +13,7 @@ from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.circuit import Circuit
 from xag2qs._circuit.program import BODY, Functors
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._logic.xag import Xag
 from xag2qs._options import Options
 from xag2qs._replay.watch import OutOfWorkError, Watch
@@ -20,7 +21,6 @@ from xag2qs._synthesis.blocks import Blocks, prepared
 from xag2qs._synthesis.candidates import GateCandidates
 from xag2qs._synthesis.contest import LAST, Contest, Goal, Objective, StuckError
 from xag2qs._synthesis.routine import Price, Routine
-from xag2qs._synthesis.task import Task
 
 if TYPE_CHECKING:
     from xag2qs._synthesis.erasing.eraser import Eraser

@@ -11,9 +11,9 @@ from enum import Enum, auto
 from itertools import count
 from typing import Final, NamedTuple
 
+from xag2qs._circuit.task import Task
 from xag2qs._replay.watch import OutOfWorkError, Watch
 from xag2qs._synthesis.routine import Price, Routine
-from xag2qs._synthesis.task import Task
 
 # Where Toffolis count, halving the qubits is still worth 2% more of them.
 _WEIGHT_OF_QUBITS: Final = 0.03

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from xag2qs._circuit.circuit import Circuit, Operation
 from xag2qs._circuit.cost import t_depth, toffoli_count
-from xag2qs._synthesis.executor import Executor, Plan
-from xag2qs._synthesis.task import Task
+from xag2qs._circuit.executor import Executor, Plan
+from xag2qs._circuit.task import Task
 
 
 class Price(NamedTuple):

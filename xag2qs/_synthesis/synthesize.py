@@ -18,6 +18,7 @@ from xag2qs._circuit.program import (
     Makers,
 )
 from xag2qs._circuit.signature import Role, Signature
+from xag2qs._circuit.task import Task
 from xag2qs._errors import LimitError
 from xag2qs._logic.blocks import dissolved, live_calls, lowered, restyled
 from xag2qs._logic.operation import Style
@@ -30,7 +31,6 @@ from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.contest import Goal, Objective
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 # The budget of work, in the unit of `Watch`. A longer time limit raises it.
 _WORK: Final = 14_000_000

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Final
 
+from xag2qs._circuit.task import Task
 from xag2qs._errors import LimitError
 from xag2qs._logic.blocks import flattened
 from xag2qs._synthesis.blocks import prepared
@@ -23,7 +24,6 @@ from xag2qs._synthesis.planners.mirroring import MirrorPlanner
 from xag2qs._synthesis.planners.pebbling.planner import polished
 from xag2qs._synthesis.planners.quadratic import quadratic_plan
 from xag2qs._synthesis.routine import Price, Routine, execute
-from xag2qs._synthesis.task import Task
 
 _WORK_TO_RECOMPUTE_A_GATE: Final = 30  # for the orders, before any is tried
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
+from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import lowered
 from xag2qs._logic.operation import inverse_of
 from xag2qs._synthesis.contest import Contest, Goal, Objective
@@ -18,7 +19,6 @@ from xag2qs._synthesis.planners.chaining.chain import is_a_chain
 from xag2qs._synthesis.planners.decomposing import by_moves
 from xag2qs._synthesis.planners.lookup.planner import is_plain_table
 from xag2qs._synthesis.routine import Price, Routine
-from xag2qs._synthesis.task import Task
 
 if TYPE_CHECKING:
     from xag2qs._synthesis.chooser import Chooser

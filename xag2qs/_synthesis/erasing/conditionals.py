@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Final
 
+from xag2qs._circuit.executor import Executor
 from xag2qs._logic.blocks import operands_of
 from xag2qs._logic.gf2 import Span, set_bits, transposed
 from xag2qs._logic.xag import AND, TRUE, XOR, Promise, Xag
@@ -16,7 +17,6 @@ from xag2qs._synthesis.erasing.masking import branching
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import Solver, both_ways, routine_of
 from xag2qs._synthesis.erasing.stages import Applied
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.routine import Routine
 
 _FEWEST_SELECTS: Final = 3

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Final
 
 from xag2qs._circuit.program import ADJOINT, BODY
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import dissolved
 from xag2qs._logic.xag import Xag
 from xag2qs._replay.watch import Watch
@@ -37,7 +38,6 @@ from xag2qs._synthesis.erasing.stage_routines import StageRoutines, Strict
 from xag2qs._synthesis.erasing.stages import TangledCallError
 from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.routine import Routine
-from xag2qs._synthesis.task import Task
 
 if TYPE_CHECKING:
     from xag2qs._synthesis.planners.chaining.planner import UpdatePlanner

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from xag2qs._circuit.executor import Executor
 from xag2qs._logic.blocks import live_calls
 from xag2qs._logic.gf2 import SparseSpan
 from xag2qs._logic.xag import AND, XOR, Xag
@@ -14,7 +15,6 @@ from xag2qs._synthesis.erasing.kept_logic import Last, interleaved
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Placed, Run, join
 from xag2qs._synthesis.erasing.routines import Solver, both_ways, routine_by_inverse, routine_of
 from xag2qs._synthesis.erasing.stages import ONE, Vector
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.linear_maps import linear_steps, swaps_to
 from xag2qs._synthesis.routine import Routine
 

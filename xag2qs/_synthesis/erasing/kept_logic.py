@@ -9,13 +9,13 @@ from itertools import chain
 from typing import TypeVar
 
 from xag2qs._circuit.circuit import Circuit
+from xag2qs._circuit.executor import Executor
 from xag2qs._logic.blocks import copy_nodes, operands_of, piece_of
 from xag2qs._logic.copying import copied, finish_copy, input_copies
 from xag2qs._logic.gf2 import Span
 from xag2qs._logic.linear import linear_hashes
 from xag2qs._logic.xag import AND, XOR, Xag
 from xag2qs._synthesis.erasing.routines import Solver, both_ways
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.routine import Routine
 

@@ -11,12 +11,12 @@ from functools import cache, cached_property
 from typing import Final
 
 from xag2qs._circuit.circuit import CALL, CNOT, Circuit, Operation, X
+from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.signature import Signature
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._synthesis.blocks import operation
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import Solver, both_ways, called_routine
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.routine import Routine
 
 # Past this many ANDs, the constant is cleared after each call rather than worked out for all.

@@ -10,11 +10,11 @@ from operator import or_
 from typing import NamedTuple
 
 from xag2qs._circuit.circuit import Operation, Step, X
+from xag2qs._circuit.executor import Executor
 from xag2qs._logic.gf2 import Span, set_bits
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.erasing.stages import ONE, Stage, Vector, total
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.linear_maps import gathering, linear_steps, placed_linear, swaps_to
 from xag2qs._synthesis.routine import Routine
 

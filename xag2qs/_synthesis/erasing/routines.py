@@ -10,8 +10,10 @@ from typing import Final, Protocol
 
 from xag2qs._arithmetic.sboxes.formula import Formula, substituted
 from xag2qs._circuit.circuit import AndGate, Circuit, Operation, Profile
+from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.program import ADJOINT, BODY, Functors
 from xag2qs._circuit.signature import Role, Signature
+from xag2qs._circuit.task import Task
 from xag2qs._logic.gf2 import Span, combination
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._replay.watch import Watch
@@ -21,10 +23,8 @@ from xag2qs._synthesis.erasing.formulas import inverse_by_table, network_of, sig
 from xag2qs._synthesis.erasing.pipeline import Pipeline
 from xag2qs._synthesis.erasing.recovery import Recovery
 from xag2qs._synthesis.erasing.stages import MOST_TABULATED_INPUTS, Shape
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.routing.planner import holding_circuits
 from xag2qs._synthesis.routine import Routine
-from xag2qs._synthesis.task import Task
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from xag2qs._circuit.calls import inlined
 from xag2qs._circuit.program import ADJOINT, BODY
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._logic.operation import Decomposition, Move
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import Solver, routine_of
 from xag2qs._synthesis.linear_maps import linear_steps
 from xag2qs._synthesis.routine import Routine
-from xag2qs._synthesis.task import Task
 
 
 def by_moves(decomposition: Decomposition, task: Task, solver: Solver, ancillas: float) -> Routine:

@@ -14,7 +14,9 @@ from itertools import accumulate
 from statistics import median_low
 
 from xag2qs._arithmetic.tables import add_parity
+from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.signature import Role, Signature
+from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.copying import finish_copy
 from xag2qs._logic.gf2 import Span
@@ -24,9 +26,7 @@ from xag2qs._synthesis.contest import Goal
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Placed, join
 from xag2qs._synthesis.erasing.stages import Section
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.routine import Price, Routine, execute
-from xag2qs._synthesis.task import Task
 
 # A rest that does not fit as it is gets a planner of its own, up to this size.
 _MOST_ANDS_OF_A_TIGHT_REST = 1500

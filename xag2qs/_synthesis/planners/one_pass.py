@@ -5,13 +5,13 @@ A product that is added up row by row then takes no more ancillas than one row.
 
 from __future__ import annotations
 
+from xag2qs._circuit.executor import Executor
+from xag2qs._circuit.task import Task
 from xag2qs._logic.gf2 import Span, set_bits
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.pipeline import join
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.lookup.planner import is_plain_table
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 
 def in_one_pass(task: Task, eraser: Eraser) -> Routine | None:

@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Final, NamedTuple
 
+from xag2qs._circuit.executor import Executor, Plan
+from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import copy_nodes, operands_of, results_of
 from xag2qs._logic.copying import copy_gate, start_copy
 from xag2qs._logic.xag import FALSE, XOR, Xag
-from xag2qs._synthesis.executor import Executor, Plan
 from xag2qs._synthesis.routine import execute
-from xag2qs._synthesis.task import Task
 
 # Parts run in sequence, which adds up their T-depths. So they must save a fair share of the rows.
 _LEAST_SAVING: Final = 0.15

@@ -14,9 +14,9 @@ from typing import Final
 
 from xag2qs._arithmetic.sboxes.formula import Formula, formula_of
 from xag2qs._circuit.circuit import X
+from xag2qs._circuit.executor import Executor, Plan
 from xag2qs._logic.gf2 import set_bits, transposed
 from xag2qs._logic.xag import Xag
-from xag2qs._synthesis.executor import Executor, Plan
 from xag2qs._synthesis.linear_maps import Cnot, linear_map, linear_steps, swaps_to
 
 

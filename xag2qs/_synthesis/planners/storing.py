@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from xag2qs._circuit.executor import NEVER, Condition, Executor
 from xag2qs._logic.cones import cone
 from xag2qs._logic.xag import AND, INPUT
-from xag2qs._synthesis.executor import NEVER, Condition, Executor
 from xag2qs._synthesis.planners.routing.density import operand_nodes
 
 

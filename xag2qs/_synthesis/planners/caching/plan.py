@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from xag2qs._circuit.executor import Executor
 from xag2qs._logic.xag import AND
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.caching.cache import Cache, Limits, Policy
 from xag2qs._synthesis.planners.caching.store import Store
 from xag2qs._synthesis.planners.caching.timeline import COMPUTE, RETIRE, WRITE, Timeline

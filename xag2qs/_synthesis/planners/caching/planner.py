@@ -10,13 +10,13 @@ from functools import partial
 from typing import Final
 
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._replay.watch import OutOfWorkError, Watch
 from xag2qs._synthesis.planners.caching.cache import WORK_FOR_A_GATE, Limits, NoFitError, Policy
 from xag2qs._synthesis.planners.caching.plan import follow_timeline
 from xag2qs._synthesis.planners.caching.timeline import Timeline
 from xag2qs._synthesis.planners.orders import candidate_orders, wires_needed
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 _POLICIES: Final = (
     Policy(),

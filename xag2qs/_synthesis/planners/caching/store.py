@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from xag2qs._circuit.circuit import Step
-from xag2qs._synthesis.executor import NEVER, Condition, Executor
+from xag2qs._circuit.executor import NEVER, Condition, Executor
 from xag2qs._synthesis.folding import fold_operands
 
 

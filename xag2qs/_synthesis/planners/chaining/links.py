@@ -10,11 +10,11 @@ from xag2qs._circuit.calls import inlined, inverse
 from xag2qs._circuit.circuit import Circuit
 from xag2qs._circuit.program import ADJOINT, BODY
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
 from xag2qs._logic.xag import Xag
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.planners.lookup.planner import lookup_solution
 from xag2qs._synthesis.routine import Routine
-from xag2qs._synthesis.task import Task
 
 # Gates that take more ancillas than this are also planned for half as many.
 _MANY_ANCILLAS: Final = 48

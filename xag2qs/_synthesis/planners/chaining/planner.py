@@ -6,18 +6,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from xag2qs._circuit.circuit import Step
+from xag2qs._circuit.executor import Executor
+from xag2qs._circuit.task import Task
 from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._synthesis.contest import Goal, Objective
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.kept_logic import Split
 from xag2qs._synthesis.erasing.routines import both_ways
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.linear_maps import placed_linear
 from xag2qs._synthesis.planners.chaining.chain import Chain
 from xag2qs._synthesis.planners.chaining.links import Link, updating
 from xag2qs._synthesis.routine import Price, Routine, execute
-from xag2qs._synthesis.task import Task
 
 # A function of the executor, and of the wire that stands for each of the chain's.
 _Middle = Callable[[Executor, Sequence[int]], None]

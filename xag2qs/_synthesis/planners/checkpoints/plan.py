@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from xag2qs._circuit.executor import Executor
 from xag2qs._logic import xag
 from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.cones import cone, fanins
 from xag2qs._logic.gf2 import Span, set_bits
 from xag2qs._logic.linear import without_trivial_ands
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.checkpoints.cuts import Cuts
 from xag2qs._synthesis.planners.checkpoints.schedule import Schedule
 from xag2qs._synthesis.planners.routing.planner import Router

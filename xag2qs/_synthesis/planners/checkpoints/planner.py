@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice, pairwise
 
+from xag2qs._circuit.task import Task
 from xag2qs._logic import xag
 from xag2qs._logic.cones import depth_first
 from xag2qs._logic.xag import Port, Xag
@@ -22,7 +23,6 @@ from xag2qs._synthesis.planners.orders import (
     with_early_xors,
 )
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 _MOST_PIECES = 96
 _FEWEST_PIECES = 16

@@ -9,12 +9,12 @@ from typing import Final
 
 from xag2qs._arithmetic.tables import algebraic_normal_form
 from xag2qs._circuit.circuit import Circuit
+from xag2qs._circuit.executor import Executor
+from xag2qs._circuit.task import Task
 from xag2qs._logic.simulation import all_ones, cached_projections
 from xag2qs._logic.xag import Xag
-from xag2qs._synthesis.executor import Executor
 from xag2qs._synthesis.planners.lookup.plans import Monomials, Split
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 
 @dataclass(frozen=True)

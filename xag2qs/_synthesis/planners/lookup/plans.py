@@ -15,8 +15,8 @@ from typing import Final, NamedTuple
 
 from xag2qs._arithmetic.tables import algebraic_normal_form
 from xag2qs._circuit.circuit import CNOT, X
+from xag2qs._circuit.executor import Condition, Executor
 from xag2qs._logic.gf2 import Span, set_bits, transposed
-from xag2qs._synthesis.executor import Condition, Executor
 
 # In place of a wire: the empty monomial.
 _ONE: Final = -1

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from xag2qs._circuit.task import Task
 from xag2qs._logic.gf2 import set_bits
 from xag2qs._logic.xag import AND
-from xag2qs._synthesis.task import Task
 
 # The pebbled nodes after each step. Before the first there are none.
 Play = Sequence[frozenset[int]]

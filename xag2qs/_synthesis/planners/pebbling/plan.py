@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from xag2qs._circuit.executor import Condition, Executor
 from xag2qs._logic.gf2 import Span, set_bits
-from xag2qs._synthesis.executor import Condition, Executor
 from xag2qs._synthesis.folding import fold_operands
 from xag2qs._synthesis.planners.pebbling.game import ands_in
 from xag2qs._synthesis.planners.pebbling.rules import spans

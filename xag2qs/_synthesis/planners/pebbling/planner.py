@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Final
 
+from xag2qs._circuit.task import Task
 from xag2qs._errors import LimitError
 from xag2qs._logic.xag import Xag
 from xag2qs._options import DEFAULT_TIME_LIMIT, Options
@@ -24,7 +25,6 @@ from xag2qs._synthesis.planners.pebbling.search import (
 )
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
-from xag2qs._synthesis.task import Task
 
 MOST_ANDS: Final = 200
 MOST_GATES: Final = 5_000

@@ -8,9 +8,10 @@ from contextlib import suppress
 from functools import cached_property, partial
 
 from xag2qs._circuit.circuit import Circuit, Operation
+from xag2qs._circuit.executor import Plan
+from xag2qs._circuit.task import Task
 from xag2qs._logic.xag import XOR, Xag
 from xag2qs._options import Strategy
-from xag2qs._synthesis.executor import Plan
 from xag2qs._synthesis.planners.lookup.planner import (
     holding_lookup,
     is_plain_table,
@@ -28,7 +29,6 @@ from xag2qs._synthesis.planners.routing.route import Frame, Route, find_route
 from xag2qs._synthesis.planners.routing.rows import Rows, fewest_rows, own_rows
 from xag2qs._synthesis.planners.routing.sparse_frame import EagerFrame, GatheringFrame, SparseFrame
 from xag2qs._synthesis.planners.storing import store_operands
-from xag2qs._synthesis.task import Task
 
 _BASELINES: dict[str, Callable[[int], Frame]] = {"direct": DirectFrame, "bennett": BennettFrame}
 # Gathering early suits a cipher's linear layers at once. In an adder tree it makes matters worse.

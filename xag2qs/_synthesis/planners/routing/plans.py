@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from xag2qs._circuit.circuit import CNOT, Circuit
-from xag2qs._synthesis.executor import ALWAYS, PHASE, Condition, Executor
+from xag2qs._circuit.executor import ALWAYS, PHASE, Condition, Executor
+from xag2qs._circuit.task import Task
+from xag2qs._circuit.wires import LayeredPool
 from xag2qs._synthesis.planners.routing.round_trip import UNBORN, RoundTrip
 from xag2qs._synthesis.planners.routing.route import Product, Readout, Route
-from xag2qs._synthesis.task import Task
-from xag2qs._synthesis.wires import LayeredPool
 
 
 def follow_route(route: Route, executor: Executor) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from xag2qs._circuit.circuit import CNOT, Step
-from xag2qs._synthesis.executor import Condition, Executor
+from xag2qs._circuit.executor import Condition, Executor
 from xag2qs._synthesis.linear_maps import placed_linear
 from xag2qs._synthesis.planners.routing.route import (
     Invocation,

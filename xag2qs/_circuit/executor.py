@@ -24,8 +24,8 @@ from xag2qs._circuit.circuit import (
     Z,
     inverse_steps,
 )
-from xag2qs._synthesis.task import Task
-from xag2qs._synthesis.wires import WirePool
+from xag2qs._circuit.task import Task
+from xag2qs._circuit.wires import WirePool
 
 # When a phase is negated: never, always, or where classical bit k is one, which is 2k + 2.
 # Adding one inverts that.
