@@ -30,3 +30,17 @@ def test_ascon_takes_about_a_cnot_for_each_xor_and_a_qubit_for_each_and():
     assert oracle.cost.ancillas < 1.25 * net.and_count
     assert oracle.cost.t_depth <= 200
     assert all(check.coverage != "not checked" for check in xag2qs.verify(oracle).checks)
+
+
+@pytest.mark.parametrize("with_ands", [False, True])
+def test_running_parities_take_linearly_many_cnots(with_ands):
+    net, total, outputs = xag2qs.Xag(), 0, []
+    (enable,) = net.add_input("enable")
+    for bit in net.add_input("a", 2000):
+        total = net.add_xor(total, net.add_and(bit, enable) if with_ands else bit)
+        outputs.append(total)
+    net.add_output("y", outputs)
+    cost = xag2qs.compile(net, optimize=0).cost
+    assert cost.cnot_count <= 3 * len(outputs)
+    assert cost.ancillas <= 2
+    assert cost.toffoli_count == net.and_count

@@ -8,13 +8,15 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Final, NamedTuple
 
 from xag2qs._circuit.executor import Executor, Plan
 from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import copy_nodes, operands_of, results_of
 from xag2qs._logic.copying import copy_gate, start_copy
-from xag2qs._logic.xag import FALSE, XOR, Xag
+from xag2qs._logic.xag import FALSE, RESULT, XOR, Xag
+from xag2qs._synthesis.planners.routing.density import read_by_products
 from xag2qs._synthesis.routine import execute
 
 # Parts run in sequence, which adds up their T-depths. So they must save a fair share of the rows.
@@ -33,24 +35,18 @@ class Part(NamedTuple):
 
 def independent_parts(net: Xag, whole_outputs: bool) -> list[Part]:
     """None if they would save too little. With `whole_outputs`, no two share an output."""
-    nodes = net.live_nodes()
-    inner = bytearray(net.node_count)  # whether an AND or a call reads a node, through XORs or not
-    for node in reversed(nodes):
-        if inner[node] or net.kinds[node] != XOR:
-            for literal in operands_of(net, node):
-                inner[literal >> 1] = 1
-    joined = [node for node in nodes if whole_outputs or inner[node] or net.kinds[node] != XOR]
+    nodes, kinds, calls = net.live_nodes(), net.kinds, net.calls
+    inner = read_by_products(net, nodes)
+    joined = [node for node in nodes if whole_outputs or inner[node] or kinds[node] != XOR]
     components = _components(net, joined)
-    rows = Counter[int]()
-    for node in joined:
-        if net.kinds[node] != XOR:
-            call = net.calls.get(node)
-            rows[components[node]] += call.block.and_count if call else inner[node]
+    rows: Counter[int] = Counter()
+    for name, group in groupby([n for n in joined if kinds[n] != XOR], components.__getitem__):
+        rows[name] += sum([calls[n].block.and_count if n in calls else inner[n] for n in group])
     largest = max(rows.values(), default=0)
     if rows.total() - largest < max(2, _LEAST_SAVING * rows.total()):
         return []
     bins = _packed(rows, max(largest, rows.total() / _MOST_PARTS))
-    owners = {node: bins[component] for node, component in components.items()}
+    owners = {node: bins[component] for node, component in enumerate(components) if component}
     members: defaultdict[int, list[int]] = defaultdict(list)
     for node in joined:
         members[owners.get(node, _LINEAR)].append(node)
@@ -83,27 +79,31 @@ def plan_in_parts(parts: Sequence[Part], plan_for: Callable[[Task], Plan]) -> Pl
     return plan
 
 
-def _components(net: Xag, nodes: Sequence[int]) -> dict[int, int]:
-    """A name for each node that is not linear in the inputs, the same for all that are joined."""
-    parents: dict[int, int] = {}
+def _components(net: Xag, nodes: Sequence[int]) -> list[int]:
+    """For each node, the first that is joined with it, or zero if it is linear in the inputs."""
+    parents = [0] * net.node_count
 
     def root(node: int) -> int:
         while parents[node] != node:
             parents[node] = node = parents[parents[node]]
         return node
 
-    lefts, rights, calls = net.lefts, net.rights, net.calls
+    kinds, lefts, rights = net.kinds, net.lefts, net.rights
     for node in nodes:
-        # Most gates read two signals that are joined already.
-        name = parents.get(lefts[node] >> 1)
-        if name and name == parents.get(rights[node] >> 1) and node not in calls:
-            parents[node] = name
-            continue
-        roots = [root(x >> 1) for x in operands_of(net, node) if x >> 1 in parents]
-        if roots or net.kinds[node] != XOR:
-            members = [*roots, *results_of(net, node)]
-            parents.update(dict.fromkeys(members, min(members)))
-    return {node: root(node) for node in parents}
+        a, b = parents[lefts[node] >> 1], parents[rights[node] >> 1]
+        if kinds[node] == RESULT:
+            roots = [root(x >> 1) for x in operands_of(net, node) if parents[x >> 1]]
+            first = min(roots, default=node)
+            for member in (*roots, *results_of(net, node)):
+                parents[member] = first
+        elif a and b and a != b:
+            a, b = root(a), root(b)
+            parents[a] = parents[b] = parents[node] = a if a < b else b
+        else:
+            parents[node] = a or b or (0 if kinds[node] == XOR else node)
+    for node, parent in enumerate(parents):
+        parents[node] = parents[parent]
+    return parents
 
 
 def _packed(sizes: Counter[int], capacity: float) -> dict[int, int]:

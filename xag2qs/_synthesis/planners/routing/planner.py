@@ -22,6 +22,7 @@ from xag2qs._synthesis.planners.routing.density import (
     HIGH_TOLERANCE,
     LOW_TOLERANCE,
     DenseError,
+    has_long_readouts,
     is_cheap_to_store,
 )
 from xag2qs._synthesis.planners.routing.plans import follow_route, there_and_back
@@ -81,9 +82,8 @@ class Router:
     def fewest_wires(self) -> int:
         """No plan that computes each AND once has fewer."""
         with suppress(DenseError):
-            self._rows = self._rows or fewest_rows(
-                self._net, self._gates, self._holds, LOW_TOLERANCE
-            )
+            if not (self._rows or self._has_long_readouts):
+                self._rows = fewest_rows(self._net, self._gates, self._holds, LOW_TOLERANCE)
         return self._net.input_count + (len(self._rows.sizes) if self._rows else 0)
 
     @cached_property
@@ -100,7 +100,13 @@ class Router:
         return self._sparse_route or self._route(False, EagerFrame)
 
     @cached_property
+    def _has_long_readouts(self) -> bool:
+        return has_long_readouts(self._net, self._gates)
+
+    @cached_property
     def _sparse_route(self) -> Route | None:
+        if self._has_long_readouts:
+            return None
         with suppress(DenseError):
             return self.sparse_route(SparseFrame, LOW_TOLERANCE)
         if is_cheap_to_store(self._net, self._gates):

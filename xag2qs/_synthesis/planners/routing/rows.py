@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from xag2qs._logic.xag import AND, RESULT, XOR, Xag
-from xag2qs._synthesis.planners.routing.density import DensityGauge
+from xag2qs._synthesis.planners.routing.density import DensityGauge, read_by_products
 
 _SHORTEST_SHARED = 2
 
@@ -54,10 +54,7 @@ def own_rows(net: Xag, gates: Sequence[int], read_only: bool) -> Rows:
         rows = [number for number, node in enumerate(ands) if kinds[node] == AND]
         holders = [[number] if kinds[node] == AND else [] for number, node in enumerate(ands)]
         return Rows(ands, dict.fromkeys(rows, 1), {}, holders, [[] for _ in ands])
-    read = bytearray(len(kinds))
-    for node in reversed(gates):
-        if read[node] or kinds[node] == AND:
-            read[lefts[node] >> 1] = read[rights[node] >> 1] = 1
+    read = read_by_products(net, gates)
     elimination = Elimination(net, gates)
     for node in gates:
         if kinds[node] == XOR:
