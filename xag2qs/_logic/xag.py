@@ -13,7 +13,7 @@ from xag2qs._logic.notes import Assumption as Assumption
 from xag2qs._logic.notes import Notes as Notes
 from xag2qs._logic.notes import Promise as Promise
 from xag2qs._logic.values import Port as Port
-from xag2qs._logic.values import as_integer, pack, unpacked
+from xag2qs._logic.values import as_integer, bits_of, pack, unpacked, value_of
 from xag2qs._notebook import notebook_html
 
 FALSE: Final = 0
@@ -292,8 +292,7 @@ class Xag:
         count = self.input_count
         if not 0 <= value < 1 << count:
             raise UsageError(f"{value:#x} does not fit the {count} input bits of {self.name}")
-        bits = self.simulate([value >> index & 1 for index in range(count)], 1)
-        return sum(bit << index for index, bit in enumerate(bits))
+        return value_of(self.simulate(bits_of(value, count), 1))
 
     def simulate(self, inputs: Sequence[int], ones: int) -> list[int]:
         """The outputs on many patterns at once: each bit position of `ones` is one pattern."""
@@ -302,10 +301,10 @@ class Xag:
         for literal, word in zip(self.input_literals, inputs, strict=True):
             values[literal >> 1] = word
         for node in self.live_nodes():
-            a, b = lefts[node], rights[node]
-            if kinds[node] == XOR:
+            a, b, kind = lefts[node], rights[node], kinds[node]
+            if kind == XOR:
                 values[node] = values[a >> 1] ^ values[b >> 1]
-            elif kinds[node] == AND:
+            elif kind == AND:
                 left = values[a >> 1] ^ ones if a & 1 else values[a >> 1]
                 values[node] = left & (values[b >> 1] ^ ones if b & 1 else values[b >> 1])
             else:
@@ -397,6 +396,7 @@ class Xag:
         self._rights += other._rights[first:]
         self._ands.update(other._ands)
         self._xors.update(other._xors)
+        self._known_live = other._known_live  # It holds once the outputs are the same.
         return True
 
     def _append(self, kind: int, a: int, b: int, table: dict[int, int]) -> int:

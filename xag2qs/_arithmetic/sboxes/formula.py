@@ -38,9 +38,10 @@ class Formula(NamedTuple):
 def formula_of(net: Xag) -> Formula:
     masks = {0: 0} | {x >> 1: 2 << index for index, x in enumerate(net.input_literals)}
     products: list[tuple[int, int]] = []
+    inputs = net.input_count
     for node in net.gates():
         a, b = (masks[x >> 1] ^ x & 1 for x in (net.lefts[node], net.rights[node]))
-        masks[node] = 2 << net.input_count + len(products) if net.kinds[node] == AND else a ^ b
+        masks[node] = 2 << inputs + len(products) if net.kinds[node] == AND else a ^ b
         products += [(a, b)] * (net.kinds[node] == AND)
     return Formula(tuple(products), tuple(masks[x >> 1] ^ x & 1 for x in net.output_literals))
 
