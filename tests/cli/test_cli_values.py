@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from xag2qs import UsageError, Xag
-from xag2qs._cli.values import parse_input, parse_value
+from xag2qs._cli.values import parse_input
+from xag2qs._logic.port_types import parse_value
 
 NET = Xag()
 NET.add_input("a", 4)

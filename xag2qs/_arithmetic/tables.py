@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 
-from xag2qs._arithmetic.sboxes.best import MOST_INPUTS, inversion_network, searched_network
 from xag2qs._logic.gf2 import Span, set_bits, transposed
 from xag2qs._logic.simulation import cached_projections
 from xag2qs._logic.xag import FALSE, TRUE, Xag
@@ -20,6 +19,8 @@ _WIDEST_ORDER_SEARCH = 96
 
 def add_table(net: Xag, inputs: Sequence[int], tables: Sequence[int]) -> list[int]:
     """The literals of the functions `tables` of `inputs`, the first of which counts least."""
+    from xag2qs._arithmetic.sboxes.best import MOST_INPUTS
+
     build = _small_network if len(inputs) <= MOST_INPUTS else table_network
     return net.add_network(build(len(inputs), tuple(tables)), inputs) if tables else []
 
@@ -53,6 +54,8 @@ def table_network(count: int, tables: tuple[int, ...]) -> Xag:
 @lru_cache(maxsize=4096)
 def _small_network(count: int, tables: tuple[int, ...]) -> Xag:
     """An S-box gets a search. A single output is left to the optimiser: netlists have thousands."""
+    from xag2qs._arithmetic.sboxes.best import inversion_network, searched_network
+
     if found := inversion_network(count, tables):
         return found
     general = table_network(count, tables)

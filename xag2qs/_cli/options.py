@@ -10,7 +10,6 @@ from typing import Any
 import xag2qs
 from xag2qs._cli.inputs import add_input_options, read_network
 from xag2qs._cli.progress import status_line
-from xag2qs._cli.values import parse_value
 from xag2qs._errors import UsageError
 from xag2qs._logic.blocks import flattened
 from xag2qs._options import AND_GATES, KINDS, LEVELS, PROFILES, STRATEGIES, Options
@@ -163,6 +162,8 @@ def _output(path: str) -> str:
 
 
 def _value(text: str) -> int:
+    from xag2qs._logic.port_types import parse_value
+
     try:
         return parse_value(text)
     except UsageError as error:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from xag2qs._errors import UsageError
 from xag2qs._logic.port_types import parse_bits, type_of
-from xag2qs._logic.port_types import parse_value as parse_value
 from xag2qs._logic.xag import Port, Xag
 
 _NAMES_SHOWN = 8

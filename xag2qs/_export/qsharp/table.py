@@ -108,15 +108,15 @@ def _pack(
     pairs = circuit.wire_count <= 1 << _PAIRED_WIDTH
     run: list[int] = []  # the controls of the latest CNOTs, which all act on `target`
     target = -1
-    half = 0  # the last word as the first of two CNOTs, if it can become that
+    lone = 0  # the wires of the last word, if that is one CNOT, which the next can join
     # The extra step ends the last run, and is dropped again.
     for kind, a, b, c in chain(circuit.steps, [(X, 0, 0, 0)]):
-        if run:
+        if target >= 0:
             if b == target and kind == CNOT:
                 run.append(a)
                 continue
             if len(run) >= _SHORTEST_PARITY:
-                parity, half = _PARITY, 0
+                parity, lone = _PARITY, 0
                 if run[0] > run[-1]:
                     parity = _REVERSED_PARITY
                     run.reverse()
@@ -124,17 +124,19 @@ def _pack(
                 words.append(parity + target * a_unit + number * b_unit)
             else:
                 for source in run:
-                    if half:
-                        words[-1], half = half + (source + target * _WIRE_UNIT) * _SECOND_UNIT, 0
+                    if lone:
+                        second = (source + target * _WIRE_UNIT) * _SECOND_UNIT
+                        words[-1], lone = _TWO_CNOTS + lone * a_unit + second, 0
                     else:
                         words.append(CNOT + source * a_unit + target * b_unit)
-                        half = pairs and _TWO_CNOTS + (source + target * _WIRE_UNIT) * a_unit
-            run.clear()
+                        lone = pairs and source + target * _WIRE_UNIT
         if kind == CNOT:
-            run.append(a)
-            target = b
+            run, target = [a], b
             continue
-        half = 0
+        target, lone = -1, 0
+        if kind == X:
+            words.append(X + a * a_unit)
+            continue
         if kind in _THREE_ARGUMENTS:
             words.append(_THIRD_ARGUMENT + c * a_unit)
         elif kind == CALL:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,21 +9,14 @@ from xag2qs._errors import InputError
 from xag2qs._logic.xag import Xag
 from xag2qs._read import formats
 from xag2qs._read.choices import Choices
-from xag2qs._read.hierarchy import Definition, by_name, choose_top, roots, undefined
+from xag2qs._read.hierarchy import Definition, undefined
 from xag2qs._read.libraries.further import definitions_in, is_cell_library, read_design
 from xag2qs._read.parts import Part, Parts
-from xag2qs._read.source import Source, load, quoted
-from xag2qs._read.verilog import behavioural, outline
+from xag2qs._read.source import Source, load
+from xag2qs._read.verilog import behavioural
 from xag2qs._read.verilog.elaborate import definition_of
 from xag2qs._read.verilog.module import parse_modules
-from xag2qs._read.verilog.primitives import with_modules_for_primitives
 from xag2qs._read.verilog.scanner import Scanner, implicit_nets
-
-# With these, only Yosys knows which modules the design has.
-_PREPROCESSED = re.compile(r"`(?:if|include|define)|translate_off")
-_MARKED_TOP = re.compile(
-    r"\(\* ?top *+(?:= *+1 *+)?\*\)(?:\s|\(\*.*?\*\))*+module\s++\\?([^\s(#;]+)"
-)
 
 
 def read_verilog(source: Source, choices: Choices) -> Xag:
@@ -37,7 +28,9 @@ def read_verilog(source: Source, choices: Choices) -> Xag:
         else:
             cells += definitions_in(further)
     if _needs_outline(source.text) or choices.top or choices.files or choices.parameters:
-        sources, top = _needed_text(sources, choices)
+        from xag2qs._read.verilog.needed import needed_text
+
+        sources, top = needed_text(sources, choices)
         choices = replace(choices, top=top)
     modules: list[Definition] = []
     for scanner in map(Scanner, sources):
@@ -58,6 +51,9 @@ def read_verilog(source: Source, choices: Choices) -> Xag:
 
 def verilog_definitions(source: Source) -> list[Definition]:
     """The modules of a library for a design in another format. Only those in use are parsed."""
+    from xag2qs._read.verilog import outline
+    from xag2qs._read.verilog.needed import readable
+
     spans = outline.find_spans([source])
     primitives = [span for span in spans if span.noun == "primitive"]
     has_implicit_nets = implicit_nets(source)
@@ -68,7 +64,7 @@ def verilog_definitions(source: Source) -> list[Definition]:
         own = replace(span, start=len(alone.text) - len(span.text))
         # Of the other primitives only the names matter, so they count as those of another file.
         used = [replace(other, file="") for other in primitives if other.name in span.uses]
-        (text,) = _readable([alone], [own, *used], {span.name, *span.uses})
+        (text,) = readable([alone], [own, *used], {span.name, *span.uses})
         (module,) = _parse(Scanner(text))
         for kind, line in module.uses.items():
             if kind not in parts:
@@ -90,39 +86,3 @@ def _needs_outline(text: str) -> bool:
     """One structural module, which may be huge, is spared the time."""
     marks = ("endprimitive", "endspecify", "parameter")
     return text.count("endmodule") > 1 or any(mark in text for mark in marks)
-
-
-def _needed_text(sources: list[Source], choices: Choices) -> tuple[list[Source], str | None]:
-    """The files without what the design does not use, and its top if that is certain."""
-    spans = outline.find_spans(sources)
-    if not any(_PREPROCESSED.search(source.text) for source in sources):
-        by_name(spans)  # Refuses a module that is defined twice.
-    design = {span.name: span for span in spans if not span.is_test_bench} or {
-        span.name: span for span in spans
-    }
-    main, top = sources[0], choices.top
-    is_preprocessed = bool(_PREPROCESSED.search(main.text))
-    if (
-        top is None
-        and roots(design)
-        and (choices.files or choices.parameters or not is_preprocessed)
-    ):
-        marked = _MARKED_TOP.search(main.text)
-        top = choose_top(main, design, marked[1] if marked and marked[1] in design else None)
-    elif top is not None and not any("`include" in source.text for source in sources):
-        choose_top(main, {span.name: span for span in spans}, top)
-    needed = outline.needed_by(top, spans, sources) or set(design)
-    outline.check_endless_recursion([span for span in spans if span.name in needed])
-    for name in choices.parameters:
-        for span in spans:
-            if span.name == top and not span.may_have_parameter(name):
-                raise span.error(f"has no parameter {quoted(name)}")
-    return _readable(sources, spans, needed), top
-
-
-def _readable(
-    sources: Sequence[Source], spans: Sequence[outline.Span], needed: Collection[str]
-) -> list[Source]:
-    sources = [outline.trimmed(source, spans, needed) for source in sources]
-    primitives = [span for span in spans if span.noun == "primitive" and span.name in needed]
-    return [with_modules_for_primitives(s, primitives) if primitives else s for s in sources]
