@@ -63,8 +63,8 @@ class GateCandidates:
 
     def _start(self, contest: Contest) -> Routine | None:
         task, goal = self.task, contest.goal
-        is_sure = goal.objective is Objective.FITTING or task.erases or self._has_room(goal.qubits)
-        free = self.free if is_sure else None
+        is_needed = goal.objective is Objective.FITTING and contest.best is None
+        free = self.free if is_needed or task.erases or self._has_room(goal.qubits) else None
         fits = free is not None and free.qubits <= goal.qubits
         trades = not fits or goal.objective is Objective.VOLUME
         if (work := lookup_work(task)) and (
@@ -78,9 +78,7 @@ class GateCandidates:
             work = _WORK_TO_ERASE_AN_AND * task.net.and_count
             contest.enter(task, self._floor, lambda: self._in_one_pass, work, turn=0)
         if trades:
-            self._trading.enter(
-                contest, (free.qubits if free else self._router.fewest_wires) - task.floor
-            )
+            self._trading.enter(contest)
         return free
 
     def _table(self, contest: Contest) -> Routine | None:
@@ -114,7 +112,8 @@ class GateCandidates:
     def _trading(self) -> TradingCandidates:
         from xag2qs._synthesis.trading import TradingCandidates
 
-        return TradingCandidates(self.task, self._chooser)
+        qubits = self.free.qubits if self._parts else self._router.fewest_wires
+        return TradingCandidates(self.task, self._chooser, qubits)
 
 
 def keeps_blocks(contest: Contest, task: Task) -> bool:

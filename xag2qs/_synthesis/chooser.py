@@ -82,7 +82,7 @@ class Chooser:
         if contest.fits or tasks[0].role is Role.REPLACING:
             return contest
         self.watch.begin("looking for the fewest qubits")
-        with self.watch.allowing(self.watch.budget / 2):
+        with self.watch.allowing(self.watch.budget / 3):
             return self.contest(tasks, Goal(goal.qubits, Objective.FITTING, goal.patience))
 
     def best(self, task: Task, qubits: float = math.inf) -> Routine:

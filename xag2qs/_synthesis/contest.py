@@ -19,6 +19,8 @@ from xag2qs._synthesis.routine import Price, Routine
 _WEIGHT_OF_QUBITS: Final = 0.03
 # To halve the qubits is worth as much work as to save a tenth of the Toffolis.
 _WORTH_OF_QUBITS: Final = 0.15
+# Until a circuit fits, each candidate leaves some work to the others, of which one might.
+_SHARE_BEFORE_A_FIT: Final = 0.6
 # The turn of a search, which is after all that can be built directly.
 LAST: Final = math.inf
 
@@ -157,7 +159,7 @@ class Contest:
         left = min(watch.budget - (watch.work - self._start), watch.work_left)
         share = goal.gain(candidate.bound, best.price) if best and self.fits else 1
         if not self.fits and self._waiting and candidate.turn != LAST:
-            share /= 2  # One of the others may be what fits.
+            share *= _SHARE_BEFORE_A_FIT
         if candidate.turn == LAST:
             left = min(left, goal.patience * watch.budget)
         return share * left

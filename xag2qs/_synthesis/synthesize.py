@@ -34,7 +34,7 @@ from xag2qs._synthesis.routine import Routine, execute
 
 # The budget of work, in the unit of `Watch`. A longer time limit raises it.
 _WORK: Final = 14_000_000
-_WORK_FOR_EACH_AND: Final = 600
+_WORK_FOR_EACH_AND: Final = 1_000
 _WORK_FOR_EACH_SECOND: Final = 250_000
 # A control takes a qubit, and one or two more for its AND.
 _QUBITS_OF_A_CONTROL: Final = 3

@@ -29,13 +29,14 @@ _WORK_TO_RECOMPUTE_A_GATE: Final = 30  # for the orders, before any is tried
 
 
 class TradingCandidates:
-    def __init__(self, task: Task, chooser: Chooser) -> None:
+    def __init__(self, task: Task, chooser: Chooser, free_qubits: int) -> None:
+        """`free_qubits` is about what the circuit takes that repeats no AND."""
+        self._free_ancillas = max(free_qubits - task.floor, 1)
         self._task, self._chooser, self._watch = task, chooser, chooser.watch
         self._floor = Price(task.net.and_count * task.writes, task.floor)
         self._mirror: MirrorPlanner | None = None
 
-    def enter(self, contest: Contest, free_ancillas: int) -> None:
-        """`free_ancillas` is about what the circuit takes that repeats no AND."""
+    def enter(self, contest: Contest) -> None:
         task, goal = self._task, contest.goal
         if is_plain_table(task.net) or (goal.qubits < task.floor and not _seeks_fewest(goal)):
             return  # Its gates only spell a table out, which has candidates of its own.
@@ -46,20 +47,20 @@ class TradingCandidates:
         if task.net.calls and goal.qubits < math.inf:
             enter(self._floor, partial(self._chooser.blocks.within_cap, task, goal.qubits))
         if not task.keeps_inputs and task.net.input_count:
-            # What is not held runs twice. The rest may need fewer wires for an AND than the whole.
-            ancillas = goal.qubits - task.floor if goal.qubits < math.inf else 0
-            repeated = task.net.and_count * max(1 - 2 * ancillas / max(free_ancillas, 1), 0)
-            bound = Price(self._floor.toffolis + repeated, task.floor)
+            bound = Price(self._holding(goal.qubits if goal.qubits < math.inf else 0), task.floor)
             enter(bound, partial(self._enter_mirror, contest))
         if goal.qubits < math.inf:
             enter(self._floor, partial(self._enter_searches, contest), turn=LAST)
 
     def least_toffolis(self, qubits: float) -> float:
         """To take a long chain back, whatever is not held has to be computed a second time."""
-        if not (self._mirror and self._mirror.is_a_long_chain):
-            return self._floor.toffolis
-        held = qubits - self._task.taken
-        return self._floor.toffolis + max(self._task.net.and_count - held, 0)
+        is_long = self._mirror and self._mirror.is_a_long_chain
+        return self._holding(qubits) if is_long else self._floor.toffolis
+
+    def _holding(self, qubits: float) -> float:
+        """The Toffolis if what is not held runs twice, and ancillas go twice as far as usual."""
+        held = 2 * max(qubits - self._task.floor, 0) / self._free_ancillas
+        return self._floor.toffolis + self._task.net.and_count * max(1 - held, 0)
 
     def _chained(self, goal: Goal) -> Routine:
         return self._chain.best(Goal(0) if _seeks_fewest(goal) else goal)
@@ -71,7 +72,7 @@ class TradingCandidates:
             task, self._chooser.eraser, self._rest
         )
         if _seeks_fewest(goal):
-            contest.enter(task, self._floor, mirror.narrowest)
+            contest.enter(task, mirror.price(0), mirror.narrowest, turn=0)
             return
 
         def mirrored(qubits: int) -> Routine | None:

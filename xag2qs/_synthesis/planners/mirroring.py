@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from itertools import accumulate
@@ -21,6 +22,7 @@ from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.copying import finish_copy
 from xag2qs._logic.gf2 import Span
 from xag2qs._logic.xag import FALSE, Xag
+from xag2qs._replay.watch import OutOfWorkError
 from xag2qs._synthesis.blocks import operation
 from xag2qs._synthesis.contest import Goal
 from xag2qs._synthesis.erasing.eraser import Eraser
@@ -113,13 +115,15 @@ class MirrorPlanner:
         """Bisects on the rest alone, since the start takes long to join."""
         reached = min(self._needed(cut, self._rows[cut]) for cut in (0, *self._cuts))
         free, failed, fitting = reached, self._tight_cap(lambda _: 1) - 1, []
-        while reached - failed > max(1, _RESOLUTION * (reached - self._task.floor)):
-            middle = (reached + failed) // 2
-            cuts = self._tight_cuts(middle, len(self._widths))
-            if (cut := next((c for c in cuts if self._may_fit(c, middle)), None)) is None:
-                failed = middle
-            else:
-                fitting.append((cut, reached := middle))
+        watch = self._eraser.watch
+        with suppress(OutOfWorkError), watch.allowing(watch.work_left / 3):
+            while reached - failed > max(1, _RESOLUTION * (reached - self._task.floor)):
+                middle = (reached + failed) // 2
+                cuts = self._tight_cuts(middle, len(self._widths))
+                if (cut := next((c for c in cuts if self._may_fit(c, middle)), None)) is None:
+                    failed = middle
+                else:
+                    fitting.append((cut, reached := middle))
         solutions = (self._solve(cut, qubits, True) for cut, qubits in reversed(fitting))
         return next(filter(None, solutions), None) or self.plan(free)
 
