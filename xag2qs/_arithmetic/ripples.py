@@ -7,8 +7,8 @@ sum, so few signals are live between two ripples, and a ripple's carries follow 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 from xag2qs._logic.xag import AND, FALSE, TRUE, Xag
 
@@ -23,6 +23,7 @@ class Gate(NamedTuple):
 
 
 Term = int | Gate
+_Bit = TypeVar("_Bit")
 
 
 def full_adder(net: Xag, a: int, b: int, carry: int) -> tuple[int, int]:
@@ -60,22 +61,28 @@ def accumulate_columns(net: Xag, columns: Sequence[Sequence[Term]], offset: int)
 
     The first term of each column starts that sum.
     """
-    waiting = [deque(terms) for terms in columns]
+    total = [_made(net, terms[0]) if terms else offset >> i & 1 for i, terms in enumerate(columns)]
+    offset &= sum(1 << place for place, terms in enumerate(columns) if terms)
+    for start, terms, first in rows_of([terms[1:] for terms in columns], offset):
+        term, carry = _made(net, terms[0]), _made(net, first)
+        for place, above in enumerate(terms[1:], start):
+            total[place], carry = full_adder(net, total[place], term, carry)
+            term = _made(net, above)
+        total[-1] = net.add_xor(total[-1], net.add_xor(term, carry))
+    return total
+
+
+def rows_of(
+    columns: Sequence[Sequence[_Bit]], offset: int
+) -> Iterator[tuple[int, list[_Bit | int], _Bit | int]]:
+    """The fewest rows that make up the sum: the place where each starts, its bits, and a carry."""
+    waiting = [deque[_Bit | int](terms) for terms in columns]
     for place, terms in enumerate(waiting):
         terms.extend([TRUE] * (offset >> place & 1))
-
-    def take(place: int) -> int:
-        return _made(net, waiting[place].popleft()) if waiting[place] else FALSE
-
-    total, top = [take(place) for place in range(len(columns))], len(columns) - 1
-    for start in range(len(columns)):
-        while waiting[start]:
-            term, carry = take(start), take(start)
-            for place in range(start, top):
-                total[place], carry = full_adder(net, total[place], term, carry)
-                term = take(place + 1)
-            total[top] = net.add_xor(total[top], net.add_xor(term, carry))
-    return total
+    for start, lowest in enumerate(waiting):
+        while lowest:
+            bits = [terms.popleft() if terms else FALSE for terms in waiting[start:]]
+            yield start, bits, lowest.popleft() if lowest else FALSE
 
 
 def _made(net: Xag, term: Term) -> int:

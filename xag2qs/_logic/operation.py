@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Final, Literal, NamedTuple
@@ -32,7 +32,8 @@ class Move(NamedTuple):
     """One small oracle on some wires. `net` reads those `kept`, and an update its `targets` too.
 
     An update replaces the last ports of `net`. To add is to XOR the outputs into the targets, to
-    create is to do so where they are zero, and to erase is to undo that.
+    create is to do so where they are zero, and to erase is to undo that. If `net` is the block of
+    an operation, the move is a call, which is built, checked and proved once for all its uses.
     """
 
     action: Literal["update", "add", "create", "erase"]
@@ -42,10 +43,21 @@ class Move(NamedTuple):
     backward: bool = False  # whether the move is undone rather than done
 
 
+class Gates(NamedTuple):
+    """A move that is written out: `plan(executor, ancillas, backward)` adds its gates.
+
+    It sees `wires` as 0, 1 and so on, and takes no more ancillas than it is told, if it can.
+    """
+
+    plan: Callable[[Any, float, bool], None]
+    wires: Sequence[int]
+    backward: bool = False
+
+
 class Decomposition(NamedTuple):
     """Moves on the operands' wires and `spare` more, which are zero before and after."""
 
-    moves: Sequence[Move]
+    moves: Sequence[Move | Gates]
     spare: int = 0
     result: Sequence[int] | None = None  # where it ends, if not on the wires that it replaces
 

@@ -20,7 +20,7 @@ from xag2qs._circuit.program import (
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._circuit.task import Task
 from xag2qs._errors import LimitError
-from xag2qs._logic.blocks import dissolved, live_calls, lowered, restyled
+from xag2qs._logic.blocks import dissolved, live_calls, lowered, restyled, with_calls_dissolved
 from xag2qs._logic.operation import Style
 from xag2qs._logic.ports import with_control, with_origin
 from xag2qs._logic.xag import AND, Xag
@@ -31,6 +31,7 @@ from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.contest import Goal, Objective
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
+from xag2qs._words.simplify import is_addition
 
 # The budget of work, in the unit of `Watch`. A longer time limit raises it.
 _WORK: Final = 14_000_000
@@ -47,7 +48,7 @@ def synthesize(
 
     `forms` are equal networks, from the one with the fewest ANDs to the source.
     """
-    role = signature.meaning.outputs
+    role, source = signature.meaning.outputs, forms[-1]
     if forms[0].and_count == forms[-1].and_count:
         # Only XORs have changed, and as they were written they suit a circuit in place better.
         forms = forms[-1:] if role is Role.REPLACING else forms[:1]
@@ -63,7 +64,7 @@ def synthesize(
         ands = sum(part.kinds.count(AND) for part in (plain, *plain.call_counts()))
         seconds = watch.time_limit or 0
         watch.budget = max(_WORK + _WORK_FOR_EACH_AND * ands, _WORK_FOR_EACH_SECOND * seconds)
-        net, body, makers = _chosen(plain, forms, signature, Chooser(options, watch))
+        net, body, makers = _chosen(plain, forms, source, signature, Chooser(options, watch))
     if role is Role.REPLACING:
         return net, body, makers
     tidied = {functors: partial(_tidied, make) for functors, make in makers.items()}
@@ -78,7 +79,7 @@ def _own_ands(net: Xag) -> int:
 
 
 def _chosen(
-    plain: Xag, forms: Sequence[Xag], signature: Signature, chooser: Chooser
+    plain: Xag, forms: Sequence[Xag], source: Xag, signature: Signature, chooser: Chooser
 ) -> tuple[Xag, Circuit, Makers]:
     options, watch, role = chooser.options, chooser.watch, signature.meaning.outputs
     objective = Objective.VOLUME if options.strategy == "narrow" else Objective.TOFFOLIS
@@ -89,6 +90,9 @@ def _chosen(
         return chooser.task(planned, role, updated=signature.updated_wires)
 
     nets = {(task := task_for(plain)): plain}
+    if role is Role.REPLACING and any(map(is_addition, source.call_counts())):
+        adding = with_origin(with_calls_dissolved(source, _is_small_product), source)
+        nets = {task_for(adding): adding} | nets
     watch.begin(_stage(goal, role))
     is_tight = role is Role.REPLACING or objective is Objective.VOLUME
     if is_tight or not chooser.gates(task).fits_freely(goal.qubits):
@@ -113,6 +117,10 @@ def _chosen(
         return nets[task], body.body, {ADJOINT: _adjoint(task, body, goal, chooser)}
     controlled = _controlled(task, body, chooser)
     return nets[task], body.body, {CONTROLLED: controlled} if controlled else {}
+
+
+def _is_small_product(block: Xag) -> bool:
+    return block.is_inline and not is_addition(block)
 
 
 def _stage(goal: Goal, role: Role) -> str:

@@ -10,9 +10,20 @@ from string import ascii_lowercase
 from typing import NamedTuple
 
 from xag2qs._arithmetic.heap import Heap, Number
-from xag2qs._logic.operation import Bits, Operand, Style, WordOperation, block_of
+from xag2qs._logic.operation import (
+    Bits,
+    Decomposition,
+    Gates,
+    Move,
+    Operand,
+    Style,
+    WordOperation,
+    block_of,
+)
 from xag2qs._logic.xag import AND, FALSE, TRUE, Call, Place, Xag
 from xag2qs._words import products
+from xag2qs._words.adders import bit_on, wire_of
+from xag2qs._words.updates import Update
 
 
 class Addend(NamedTuple):
@@ -88,6 +99,19 @@ class Sum(WordOperation):
         heap = self._heap(net, [FALSE, *(bit for bits in operands for bit in bits)], style)
         return heap.accumulated() if style is Style.ACCUMULATED else heap.total()
 
+    def candidates(self, updated: Sequence[int]) -> Iterator[Decomposition]:
+        """Where it adds words into `updated`, or subtracts `updated` from them."""
+        if update := self.update(updated):
+            wires = range(sum(operand.width for operand in self.operands))
+            yield Decomposition([Gates(update.apply, wires)])
+
+    def update(self, updated: Sequence[int]) -> Update | None:
+        """The sum as rows that are added into those wires, if it is one."""
+        if len(updated) != self.width or any(each.factor for each in self.addends):
+            return None
+        words = [(each.number, each.weight) for each in self.addends]
+        return Update.of(words, updated)
+
     @cached_property
     def styles(self) -> Sequence[Style]:
         sizes = [len(x.numbers[0].bits) * len(x.numbers[1].bits) for x in self._products]
@@ -153,15 +177,35 @@ def add_sum(
     net: Xag, addends: Sequence[Addend], width: int, place: Place | None = None
 ) -> list[int]:
     """The low `width` bits of a sum. It is a call, unless it takes no AND."""
-    nodes = dict.fromkeys([0, *(b >> 1 for each in addends for x in each.numbers for b in x.bits)])
-    own = dict(zip(nodes, count(0, 2)))
-    operation = Sum(tuple(addend.on(own) for addend in addends), width)
-    block, arguments = block_of(operation), [2 * node for node in islice(nodes, 1, None)]
+    operation, arguments = _applied(addends, width)
+    block = block_of(operation)
     operation = sum_in(block) or operation  # This one has its properties cached.
     if not arguments or operation.is_linear:
         return net.add_network(block, arguments)
     results = net.add_call(block, arguments, place)
     return [*operation.constant_bits, *results[len(operation.constant_bits) :]]
+
+
+def adding_move(
+    targets: Sequence[int], bits: Bits, carry: int = FALSE, subtracts: bool = False
+) -> Move:
+    """Add `bits + carry` into some wires, or subtract them. Both are `bit_on` other wires, or 0, 1.
+
+    The bits may be fewer than the targets. So one more target takes the carry out.
+    """
+    sign, word = -1 if subtracts else 1, Number([bit_on(wire) for wire in targets])
+    addends = [Addend(Number(bits[: len(targets)]), sign), Addend(Number([carry]), sign)]
+    operation, arguments = _applied([*addends, Addend(word)], len(targets))
+    kept = [wire_of(bit) for bit in arguments[: -len(targets)]]
+    return Move("update", block_of(operation), kept, targets)
+
+
+def _applied(addends: Sequence[Addend], width: int) -> tuple[Sum, list[int]]:
+    """The operation, and the arguments that make it this sum."""
+    nodes = dict.fromkeys([0, *(b >> 1 for each in addends for x in each.numbers for b in x.bits)])
+    own = dict(zip(nodes, count(0, 2)))
+    operation = Sum(tuple(addend.on(own) for addend in addends), width)
+    return operation, [2 * node for node in islice(nodes, 1, None)]
 
 
 def multiply(net: Xag, a: Bits, b: Bits, width: int) -> list[int]:

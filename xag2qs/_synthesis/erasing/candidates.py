@@ -78,9 +78,9 @@ class InPlaceCandidates:
                 yield bound, partial(by_moves, each, task, chooser, ancillas)
             if decompositions or operation.obstacle:
                 return  # It knows better than its gates.
-        if net.calls and not task.kept:
+        if net.calls:
             in_place = partial(eraser.stages.block_in_place, ancillas=ancillas)
-            yield floor, partial(by_rewiring, net, in_place, chooser)
+            yield floor, partial(by_rewiring, task, in_place, chooser)
         if split := eraser.split(task):
             yield from self._around(split, contest.goal)
             floor = Price(floor.toffolis, self._fewest_qubits(split, contest.goal))

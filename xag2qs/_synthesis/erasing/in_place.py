@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from xag2qs._circuit.circuit import CNOT, Step, X
 from xag2qs._circuit.executor import Executor
-from xag2qs._logic.blocks import live_calls
+from xag2qs._circuit.task import Task
+from xag2qs._logic.blocks import operands_of, results_of
 from xag2qs._logic.gf2 import SparseSpan
-from xag2qs._logic.xag import AND, XOR, Xag
+from xag2qs._logic.xag import AND, Xag
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.erasing.embedding import Embedding
@@ -69,26 +71,47 @@ def restoring_routine(
 
 
 def by_rewiring(
-    net: Xag, in_place: Callable[[Xag, tuple[int, ...]], Routine], solver: Solver
+    task: Task, in_place: Callable[[Xag, tuple[int, ...]], Routine], solver: Solver
 ) -> Routine:
-    """For a network of nothing but calls, which reads each signal once. It takes no algebra."""
-    if AND in net.kinds or XOR in net.kinds:
+    """For calls and XORs, each of which replaces what it is the last to read. It takes no algebra.
+
+    So its time is linear, however wide the words are.
+    """
+    net, inputs = task.net, task.net.input_literals
+    finals = interleaved([inputs[wire] for wire in task.kept], task.kept, net.output_literals)
+    nodes = net.live_nodes()
+    last = {x >> 1: node for node in nodes for x in operands_of(net, node)}
+    last |= {x >> 1: 0 for x in finals}
+    wires = {literal >> 1: wire for wire, literal in enumerate(inputs)}
+    steps = []
+    for node in nodes:
+        operands = operands_of(net, node)
+        dying = tuple(bit for bit, x in enumerate(operands) if last[x >> 1] == node)
+        if net.kinds[node] == AND or len(dying) != len(results := results_of(net, node)):
+            raise StuckError
+        placed = _wires_of(operands, wires)
+        wires.update(zip(results, (placed[bit] for bit in dying), strict=True))
+        steps.append((node, dying, placed))
+    places = _wires_of(finals, wires)
+    actions: list[list[Step] | Run] = []
+    for node, dying, placed in steps:
+        if call := net.calls.get(node):
+            flips = [(X, w, 0, 0) for w, x in zip(placed, call.arguments, strict=True) if x & 1]
+            replaced = {placed[bit] for bit in dying}
+            run = Run(in_place(call.block, dying), placed)
+            actions += [flips, run, [flip for flip in flips if flip[1] not in replaced]]
+        else:
+            actions.append([(CNOT, placed[1 - dying[0]], placed[dying[0]], 0)])
+    flips = [(X, wire, 0, 0) for wire, x in enumerate(finals) if x & 1]
+    actions += [linear_steps(swaps_to(places)), flips]
+    return routine_of(Pipeline(len(places), actions, []), len(places), solver)
+
+
+def _wires_of(literals: Sequence[int], wires: dict[int, int]) -> list[int]:
+    placed = [wires.get(literal >> 1, -1) for literal in literals]
+    if len({-1, *placed}) <= len(placed):
         raise StuckError
-    wires = {literal: wire for wire, literal in enumerate(net.input_literals)}
-    every = {call.block: tuple(range(len(call.arguments))) for call in net.calls.values()}
-    routines = {block: in_place(block, bits) for block, bits in every.items()}
-    actions: list[Run] = []
-    try:
-        for block, arguments, nodes, _ in live_calls(net):
-            actions.append(Run(routines[block], list(map(wires.pop, arguments))))
-            wires.update(
-                zip(range(2 * nodes.start, 2 * nodes.stop, 2), actions[-1].wires, strict=True)
-            )
-        places = list(map(wires.pop, net.output_literals))
-    except KeyError:
-        raise StuckError from None
-    pipeline = Pipeline(len(places), [*actions, linear_steps(swaps_to(places))], [])
-    return routine_of(pipeline, len(places), solver)
+    return placed
 
 
 def by_declared_inverse(

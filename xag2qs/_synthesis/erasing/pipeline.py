@@ -28,6 +28,7 @@ class Run(NamedTuple):
     routine: Routine
     wires: list[int]
     first_zero: int = sys.maxsize  # the wires from here on have not been used yet
+    backward: bool = False
 
 
 class Pipeline(NamedTuple):
@@ -45,17 +46,18 @@ class Pipeline(NamedTuple):
                 executor.linear(placed_linear(steps, wires))
                 continue
             routine, placed = action.routine, [wires[wire] for wire in action.wires]
+            undoes = adjoint != action.backward
             if routine.operation and routine.operation in called:
-                executor.call(routine.operation, [placed[i] for i in routine.ports], adjoint)
+                executor.call(routine.operation, [placed[i] for i in routine.ports], undoes)
             else:
-                circuit = routine.adjoint if adjoint else routine.body
+                circuit = routine.adjoint if undoes else routine.body
                 executor.run(circuit, placed, wires[action.first_zero : self.width])
 
     @property
     def ancillas(self) -> tuple[int, int]:
         """Those of the stages that are written out, and those that calls take in addition."""
         called, own, borrowed = self._called(), 0, 0
-        for routine, _, first_zero in (each for each in self.actions if isinstance(each, Run)):
+        for routine, _, first_zero, _ in (each for each in self.actions if isinstance(each, Run)):
             if routine.operation and routine.operation in called:
                 borrowed = max(borrowed, routine.ancillas)
             else:

@@ -10,7 +10,7 @@ from functools import cache, partial
 
 from xag2qs._arithmetic.sboxes.formula import Formula
 from xag2qs._circuit.program import ADJOINT, BODY
-from xag2qs._circuit.signature import Signature
+from xag2qs._circuit.signature import Kind, Signature
 from xag2qs._logic.gf2 import Span
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._replay.watch import Watch
@@ -44,6 +44,7 @@ class StageRoutines:
         self.exact_routine = cache(self._make_exact_routine)
         self._narrow_routine = cache(self._make_narrow_routine)
         self.block_in_place = cache(self._make_block_in_place)
+        self.block_out_of_place = cache(self._make_block_out_of_place)
 
     def routine(self, shape: Shape, ancillas: float) -> Routine:
         free = self._free_routine(shape)
@@ -154,12 +155,16 @@ class StageRoutines:
                 raise TangledCallError from None
         if not adds_only(shape):
             raise TangledCallError
-        signature = Signature.of(block, "xor" if shape.consumed else "fresh")
+        ports += range(shape.kept, shape.kept + len(results))
+        kind: Kind = "xor" if shape.consumed else "fresh"
+        return replace(self.block_out_of_place(block, kind, ancillas), ports=ports)
+
+    def _make_block_out_of_place(self, block: Xag, kind: Kind, ancillas: float) -> Routine:
+        signature = Signature.of(block, kind)
         circuit = partial(self.solver.circuit, block, signature.meaning.outputs, ancillas=ancillas)
         body = circuit(BODY)
-        made = operation(block, signature, body, body if shape.consumed else circuit(ADJOINT))
-        ports += range(shape.kept, shape.kept + len(results))
-        return replace(called_routine(made), ports=ports)
+        adjoint = body if signature.meaning.self_adjoint else circuit(ADJOINT)
+        return called_routine(operation(block, signature, body, adjoint))
 
     def _make_block_in_place(
         self, block: Xag, updated: tuple[int, ...], ancillas: float
@@ -173,7 +178,8 @@ class StageRoutines:
         if tuple(signature.updated_wires) != updated or len(updated) != block.output_count:
             raise StuckError
         routine = self.solver.in_place(block, updated, ancillas)
-        return called_routine(operation(block, signature, routine.body, routine.adjoint))
+        called = called_routine(operation(block, signature, routine.body, routine.adjoint))
+        return replace(called, optional=block.is_inline)
 
 
 class Strict:

@@ -2,36 +2,49 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 from xag2qs._circuit.calls import inlined
-from xag2qs._circuit.program import ADJOINT, BODY
-from xag2qs._circuit.signature import Role
+from xag2qs._circuit.signature import Kind
 from xag2qs._circuit.task import Task
-from xag2qs._logic.operation import Decomposition, Move
+from xag2qs._logic.operation import Decomposition, Gates, Move
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
-from xag2qs._synthesis.erasing.routines import Solver, routine_of
+from xag2qs._synthesis.erasing.routines import both_ways, routine_of
 from xag2qs._synthesis.linear_maps import linear_steps
 from xag2qs._synthesis.routine import Routine
 
+if TYPE_CHECKING:
+    from xag2qs._synthesis.chooser import Chooser
 
-def by_moves(decomposition: Decomposition, task: Task, solver: Solver, ancillas: float) -> Routine:
+
+def by_moves(
+    decomposition: Decomposition, task: Task, chooser: Chooser, ancillas: float
+) -> Routine:
+    """The ancillas of written-out moves would add to those of calls, so the two are not mixed."""
     moves, spare, result = decomposition
-    runs = [_run(move, solver, ancillas - spare) for move in moves]
+    calls = any(isinstance(move, Move) and move.net.notes.operation for move in moves)
+    runs = [_run(move, chooser, max(ancillas - spare, 0), calls) for move in moves]
     pipeline = Pipeline(task.floor + spare, [*runs], [])
     if result:
         there = list(zip(result, task.updated, strict=True))
         pipeline.actions.append(linear_steps([*there, *(pair[::-1] for pair in there)]))
-    return routine_of(pipeline, task.floor, solver)
+    return routine_of(pipeline, task.floor, chooser)
 
 
-def _run(move: Move, solver: Solver, ancillas: float) -> Run:
-    net, wires = move.net, [*move.kept, *move.targets]
+def _run(move: Move | Gates, chooser: Chooser, ancillas: float, calls: bool) -> Run:
+    if isinstance(move, Gates):
+        plan = move.plan
+        routine = both_ways(len(move.wires), chooser, lambda on, back: plan(on, ancillas, back))
+        return Run(routine, [*move.wires], backward=move.backward)
+    wires, stages = [*move.kept, *move.targets], chooser.eraser.stages
     if move.action == "update":
-        routine = solver.in_place(net, range(len(move.kept), len(wires)), ancillas)
-        body, adjoint = routine.body, routine.adjoint
-    elif move.action == "add":
-        body = adjoint = solver.circuit(net, Role.ADDED, BODY, ancillas)
+        updated = tuple(range(len(move.kept), len(wires)))
+        routine = stages.block_in_place(move.net, updated, ancillas=ancillas)
     else:
-        body, adjoint = (solver.circuit(net, Role.CREATED, x, ancillas) for x in (BODY, ADJOINT))
-    # Written out, it shares its ancillas with the other moves.
-    routine = Routine(len(move.targets), inlined(body), inlined(adjoint))
-    return Run(routine.inverse if move.backward != (move.action == "erase") else routine, wires)
+        kind: Kind = "xor" if move.action == "add" else "fresh"
+        routine = stages.block_out_of_place(move.net, kind, ancillas)
+    if not (move.net.notes.operation or (calls and routine.ancillas)):
+        routine = Routine(routine.width, inlined(routine.body), inlined(routine.adjoint))
+    backward = move.backward != (move.action == "erase")
+    return Run(replace(routine, optional=False), wires, backward=backward)
