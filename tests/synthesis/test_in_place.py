@@ -110,7 +110,7 @@ def test_running_a_start_in_place_serves_any_network(kind, profile, rng):
 
 def test_a_sum_takes_its_carries_or_twice_its_ands():
     net = workload("integers.py:add")
-    wide, narrow = (in_place(net, update=["b"], max_qubits=cap) for cap in (None, 66))
+    wide, narrow = (in_place(net, update=["b"], max_qubits=cap) for cap in (None, 65))
     assert (wide.cost.toffoli_count, wide.cost.qubits) == (31, 95)
     assert (narrow.cost.toffoli_count, narrow.cost.qubits) == (61, 65)
     with pytest.raises(xag2qs.LimitError, match="fewest reached is 65"):

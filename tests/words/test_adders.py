@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 import xag2qs
-from xag2qs import UInt, Xag
+from xag2qs import Xag
 from xag2qs._arithmetic.heap import Number
 from xag2qs._circuit.calls import operations_of
 from xag2qs._circuit.program import ADJOINT, BODY
@@ -68,7 +68,9 @@ class AddTwiceOrSubtractTwice(WordOperation):
     def gates(self, net, operands, style):
         (on,), a, b = operands
         b = [net.add_xor(bit, on) for bit in b]
-        return [net.add_xor(x, on) for x in add_sum(net, [Addend(Number(a), 2), Addend(Number(b))], 8)]
+        return [
+            net.add_xor(x, on) for x in add_sum(net, [Addend(Number(a), 2), Addend(Number(b))], 8)
+        ]
 
     def candidates(self, updated):
         def flip(executor, ancillas, backward):

@@ -23,8 +23,8 @@ class Routine:
     """A circuit, and its adjoint if that was built with it.
 
     As a stage, it acts on some kept wires and then on `width` that end up with its results. Those
-    start with what it consumes, and then zeros. An `operation` is called with the wires in the
-    order `ports`, and other circuits are written out.
+    start with what it consumes, and then zeros. It takes the wires in the order `ports`, if it has
+    any. An `operation` is called, and other circuits are written out.
     """
 
     width: int

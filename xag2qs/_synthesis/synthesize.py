@@ -90,9 +90,6 @@ def _chosen(
         return chooser.task(planned, role, updated=signature.updated_wires)
 
     nets = {(task := task_for(plain)): plain}
-    if role is Role.REPLACING and any(map(is_addition, source.call_counts())):
-        adding = with_origin(with_calls_dissolved(source, _is_small_product), source)
-        nets = {task_for(adding): adding} | nets
     watch.begin(_stage(goal, role))
     is_tight = role is Role.REPLACING or objective is Objective.VOLUME
     if is_tight or not chooser.gates(task).fits_freely(goal.qubits):
@@ -103,7 +100,16 @@ def _chosen(
         from xag2qs._synthesis.erasing.reversibility import check_inverse
 
         check_inverse(plain, signature, options.inverse, watch)
-    contest = chooser.closest(list(nets), goal)
+    tasks, later = list(nets), []
+    if role is Role.REPLACING and any(map(is_addition, source.call_counts())):
+        adding = with_origin(with_calls_dissolved(source, _is_small_product), source)
+        nets[with_sums := task_for(adding)] = adding
+        # Under a cap it would repeat the searches of the others, unless it needs none.
+        is_quick = goal == Goal() or chooser.eraser.rewiring(with_sums)
+        tasks, later = ([with_sums, *tasks], []) if is_quick else (tasks, [with_sums])
+    contest = chooser.closest(tasks, goal)
+    if later and contest.best and not contest.fits:
+        contest = chooser.closest([*later, contest.winner or task], goal)
     if contest.best is None or contest.winner is None:
         from xag2qs._synthesis.erasing.reversibility import irreversibility
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Final
 from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import lowered
 from xag2qs._logic.operation import inverse_of
-from xag2qs._synthesis.contest import Contest, Goal, Objective
+from xag2qs._synthesis.contest import Contest, Goal, Objective, StuckError
 from xag2qs._synthesis.erasing.conditionals import by_branches
 from xag2qs._synthesis.erasing.in_place import by_declared_inverse, by_rewiring
 from xag2qs._synthesis.erasing.kept_logic import Split
@@ -78,19 +78,21 @@ class InPlaceCandidates:
                 yield bound, partial(by_moves, each, task, chooser, ancillas)
             if decompositions or operation.obstacle:
                 return  # It knows better than its gates.
-        if net.calls:
+        if rewiring := eraser.rewiring(task):
             in_place = partial(eraser.stages.block_in_place, ancillas=ancillas)
-            yield floor, partial(by_rewiring, task, in_place, chooser)
+            yield floor, partial(by_rewiring, net, rewiring, in_place, chooser)
         if split := eraser.split(task):
             yield from self._around(split, contest.goal)
             floor = Price(floor.toffolis, self._fewest_qubits(split, contest.goal))
 
-        def has_rival() -> bool:
-            return bool(split and contest.best)
+        def by_levels() -> Routine:
+            if rewiring and contest.winner is task:
+                raise StuckError  # It would find the same calls again.
+            return eraser.level_by_level(net, task.kept, ancillas, bool(split and contest.best))
 
         # A large table of kept inputs is best looked up whole, and its gates would take minutes.
         if not (split and any(map(is_plain_table, split.kept_logic.block_counts()))):
-            yield floor, lambda: eraser.level_by_level(net, task.kept, ancillas, has_rival())
+            yield floor, by_levels
         if (inverse := inverse_of(net)) and inverse.output_count == len(task.updated):
             bound = Price(floor.toffolis + inverse.and_count, task.floor + len(task.updated))
             yield (

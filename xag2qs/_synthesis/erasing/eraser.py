@@ -21,6 +21,7 @@ from xag2qs._synthesis.erasing.embedding import Embedding, embed, embed_at_valle
 from xag2qs._synthesis.erasing.in_place import (
     pipeline_routine,
     restoring_routine,
+    rewiring_of,
 )
 from xag2qs._synthesis.erasing.kept_logic import (
     Last,
@@ -56,6 +57,7 @@ class Eraser:
         # What does not depend on the cap, since several may be tried.
         self.embedding = cache(self._make_embedding)
         self.clean_embedding = cache(self._make_clean_embedding)
+        self.rewiring = cache(rewiring_of)
         self.repeated = cache(with_kept_logic_repeated)
         self.around_kept_logic = cache(self._make_around_kept_logic)
         self.chain = cache(self._make_chain)

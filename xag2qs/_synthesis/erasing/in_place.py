@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from xag2qs._circuit.circuit import CNOT, Step, X
 from xag2qs._circuit.executor import Executor
@@ -70,14 +71,20 @@ def restoring_routine(
     return both_ways(len(inputs), solver, run)
 
 
-def by_rewiring(
-    task: Task, in_place: Callable[[Xag, tuple[int, ...]], Routine], solver: Solver
-) -> Routine:
+class Rewiring(NamedTuple):
+    steps: list[tuple[int, tuple[int, ...], list[int]]]  # a node, its dying operands, their wires
+    finals: list[int]  # the literal that each wire is to hold
+    places: list[int]  # where those end up
+
+
+def rewiring_of(task: Task) -> Rewiring | None:
     """For calls and XORs, each of which replaces what it is the last to read. It takes no algebra.
 
     So its time is linear, however wide the words are.
     """
     net, inputs = task.net, task.net.input_literals
+    if not net.calls:
+        return None
     finals = interleaved([inputs[wire] for wire in task.kept], task.kept, net.output_literals)
     nodes = net.live_nodes()
     last = {x >> 1: node for node in nodes for x in operands_of(net, node)}
@@ -85,14 +92,24 @@ def by_rewiring(
     wires = {literal >> 1: wire for wire, literal in enumerate(inputs)}
     steps = []
     for node in nodes:
-        operands = operands_of(net, node)
-        dying = tuple(bit for bit, x in enumerate(operands) if last[x >> 1] == node)
-        if net.kinds[node] == AND or len(dying) != len(results := results_of(net, node)):
-            raise StuckError
+        operands, results = operands_of(net, node), results_of(net, node)
+        dying = tuple([bit for bit, x in enumerate(operands) if last[x >> 1] == node])
         placed = _wires_of(operands, wires)
+        if net.kinds[node] == AND or len(dying) != len(results) or not placed:
+            return None
         wires.update(zip(results, (placed[bit] for bit in dying), strict=True))
         steps.append((node, dying, placed))
     places = _wires_of(finals, wires)
+    return Rewiring(steps, finals, places) if places else None
+
+
+def by_rewiring(
+    net: Xag,
+    rewiring: Rewiring,
+    in_place: Callable[[Xag, tuple[int, ...]], Routine],
+    solver: Solver,
+) -> Routine:
+    steps, finals, places = rewiring
     actions: list[list[Step] | Run] = []
     for node, dying, placed in steps:
         if call := net.calls.get(node):
@@ -103,15 +120,14 @@ def by_rewiring(
         else:
             actions.append([(CNOT, placed[1 - dying[0]], placed[dying[0]], 0)])
     flips = [(X, wire, 0, 0) for wire, x in enumerate(finals) if x & 1]
-    actions += [linear_steps(swaps_to(places)), flips]
+    actions += [linear_steps(swaps_to(places.copy())), flips]
     return routine_of(Pipeline(len(places), actions, []), len(places), solver)
 
 
-def _wires_of(literals: Sequence[int], wires: dict[int, int]) -> list[int]:
+def _wires_of(literals: Sequence[int], wires: dict[int, int]) -> list[int] | None:
+    """None unless each is on a wire of its own."""
     placed = [wires.get(literal >> 1, -1) for literal in literals]
-    if len({-1, *placed}) <= len(placed):
-        raise StuckError
-    return placed
+    return placed if len({-1, *placed}) > len(placed) else None
 
 
 def by_declared_inverse(

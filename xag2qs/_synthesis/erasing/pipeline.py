@@ -46,9 +46,10 @@ class Pipeline(NamedTuple):
                 executor.linear(placed_linear(steps, wires))
                 continue
             routine, placed = action.routine, [wires[wire] for wire in action.wires]
+            placed = [placed[port] for port in routine.ports] or placed
             undoes = adjoint != action.backward
             if routine.operation and routine.operation in called:
-                executor.call(routine.operation, [placed[i] for i in routine.ports], undoes)
+                executor.call(routine.operation, placed, undoes)
             else:
                 circuit = routine.adjoint if undoes else routine.body
                 executor.run(circuit, placed, wires[action.first_zero : self.width])
