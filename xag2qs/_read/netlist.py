@@ -34,13 +34,12 @@ class Netlist(PartBuilder):
 
     def drive(self, signal: Signal, gate: Gate, operands: Sequence[Signal], line: int) -> None:
         """Say that `signal` is `gate(net, *literals of the operands)`."""
-        drivers = self._drivers
-        if signal in drivers:
+        drivers, driver = self._drivers, (gate, operands, line)
+        if drivers.setdefault(signal, driver) is not driver:
             first = drivers[signal][2]
             raise self.source.error(
                 f"{_describe(signal)} is driven twice, here and on line {first}", line
             )
-        drivers[signal] = gate, operands, line
         if len(drivers) > limits.GATES.most:
             self.source.check(limits.GATES, len(drivers), line)
 

@@ -118,5 +118,7 @@ def _pascal_case(text: str, noun: str) -> str:
 
 
 def _words(text: str) -> list[str]:
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[A-Za-z0-9]+", "".join(letters))
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(c for c in letters if not unicodedata.combining(c))
+    return re.findall(r"[A-Za-z0-9]+", text)
