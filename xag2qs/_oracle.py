@@ -310,11 +310,15 @@ def traced(given: Xag | Callable[..., object]) -> Xag:
 
 
 def _rewrites_of(net: Xag) -> Rewrites:
-    """The function and its blocks as they were traced, each with what was made of it."""
+    """Each step from the function and its blocks, as they were traced, to what was given."""
     snapshot = shallow_copy(net)
     snapshot.input_ports, snapshot.output_ports = net.input_ports.copy(), net.output_ports.copy()
-    pairs = ((origin_of(part), part) for part in (*net.block_counts(), snapshot))
-    return [(origin, part) for origin, part in pairs if origin]
+    rewrites = []
+    for part in (*net.block_counts(), snapshot):
+        while origin := origin_of(part):
+            rewrites.append((origin, part))
+            part = origin
+    return rewrites
 
 
 def _seconds_to_finish(net: Xag) -> float:

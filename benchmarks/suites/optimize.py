@@ -24,7 +24,7 @@ from benchmarks.tables import (
 )
 from xag2qs._optimize.optimize import prepare
 from xag2qs._replay.watch import Watch
-from xag2qs._verify.proof.optimization import prove_optimization
+from xag2qs._verify.proof.optimization import RewriteProver
 
 _REFERENCES = ("and", "date20_and", "best_and")
 _MEAN_TARGETS = {("paper", 1): 0.62, ("paper", 2): 0.47, ("epfl", 2): 1.15}
@@ -97,7 +97,8 @@ def _measure(case: Case, arguments: Namespace) -> dict[str, float]:
         given, arguments.level, time_limit=arguments.time_limit, jobs=arguments.jobs
     )
     seconds = time.monotonic() - start
-    if prove_optimization(given, net, Watch(_SECONDS_TO_PROVE), seed=0).coverage != "proved":
+    prover = RewriteProver(Watch(_SECONDS_TO_PROVE), seed=0)
+    if prover.prove_optimization(given, net).coverage != "proved":
         raise xag2qs.CheckError("that the result computes the same function is undecided")
     return {
         "ANDs before": given.and_count,

@@ -30,7 +30,9 @@ def test_a_proved_oracle_is_verified(capsys):
 def test_an_open_proof_is_named_and_fails_only_on_request(monkeypatch, capsys):
     name = optimization.OPTIMIZATION
     monkeypatch.setattr(
-        optimization, "prove_optimization", lambda *_: Check(name, "not checked", "undecided")
+        optimization.RewriteProver,
+        "prove_optimization",
+        lambda *_: Check(name, "not checked", "undecided"),
     )
     assert main(["verify", ADDER]) == 0
     text = capsys.readouterr().out

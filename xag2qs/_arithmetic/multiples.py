@@ -3,17 +3,59 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Final
 
 from xag2qs._arithmetic.heap import Heap, Number
 from xag2qs._arithmetic.ripples import full_adder
 from xag2qs._arithmetic.tables import add_monomials, add_parity, algebraic_normal_form
+from xag2qs._arithmetic.words import resize
 from xag2qs._logic.gf2 import transposed
+from xag2qs._logic.operation import Bits, Operand, Style, WordOperation, block_of
 from xag2qs._logic.xag import FALSE, Xag
 
 _WIDEST_WINDOW: Final = 8
 
 _Window = Sequence[tuple[int, int]]  # literals with their weights
+
+
+@dataclass(frozen=True)
+class WindowSum(WordOperation):
+    """The low `width` bits of a total so far, plus the weight of each bit of a window."""
+
+    weights: tuple[int, ...]
+    total_width: int
+    width: int
+
+    @property
+    def name(self) -> str:
+        return "add_window"
+
+    @property
+    def summary(self) -> str:
+        return f"Adds any of {len(self.weights)} constants, on {self.width:,} bits."
+
+    @property
+    def operands(self) -> Sequence[Operand]:
+        ports = Operand("window", len(self.weights)), Operand("total", self.total_width)
+        return [port for port in ports if port.width]
+
+    @property
+    def result_width(self) -> int:
+        return self.width
+
+    @property
+    def is_inline(self) -> bool:
+        return True
+
+    def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
+        total, carry = resize(operands[1] if self.total_width else [], self.width), FALSE
+        window = list(zip(operands[0], self.weights, strict=True))
+        for place, bit in enumerate(_row(net, window, self.width)):
+            total[place], carry = full_adder(net, total[place], bit, carry)
+        return total
 
 
 def add_weighted_bits(heap: Heap, weights: Mapping[int, int]) -> None:
@@ -52,12 +94,16 @@ def _and_count(windows: Sequence[_Window], width: int) -> int:
 
 
 def _add_windows(net: Xag, windows: Sequence[_Window], width: int) -> list[int]:
-    total, most = [FALSE] * width, 0
+    """Within an operation the steps are calls, which its block dissolves and its proof follows."""
+    add = net.add_call if net.notes.operation else net.add_network
+    total: list[int] = []
+    most = ones = 0
     for window in windows:
-        most += sum(weight for _, weight in window)
-        carry = FALSE
-        for place, bit in enumerate(_row(net, window, min(most.bit_length(), width))):
-            total[place], carry = full_adder(net, total[place], bit, carry)
+        bits, weights = zip(*window, strict=True)
+        most, ones = most + sum(weights), reduce(or_, weights, ones)
+        step = WindowSum(weights, len(total), min(most.bit_length(), width))
+        total = add(block_of(step), [*bits, *total])
+        total = [bit if ones % (2 << place) else FALSE for place, bit in enumerate(total)]
     return total
 
 

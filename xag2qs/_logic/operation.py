@@ -165,6 +165,12 @@ class WordBlock(Xag):
         vars(self).update(vars(built) | vars(self))
         return getattr(self, name)
 
+    def __copy__(self) -> Xag:
+        """A view that may be given other ports, which the shared block must not be."""
+        view = Xag.__new__(Xag)
+        vars(view).update({"kinds": self.kinds} | vars(self))
+        return view
+
     def __reduce__(self) -> tuple[Any, ...]:
         return block_of, (self.operation, self.style)
 

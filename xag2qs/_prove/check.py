@@ -14,7 +14,7 @@ from typing import Literal
 from xag2qs import _limits as limits
 from xag2qs._errors import UsageError
 from xag2qs._logic.blocks import flattened
-from xag2qs._logic.ports import cleaned
+from xag2qs._logic.ports import with_outputs
 from xag2qs._logic.simulation import all_inputs, first_case, random_patterns
 from xag2qs._logic.xag import Xag
 from xag2qs._memory import collector_paused
@@ -60,7 +60,7 @@ class Equivalence:
         raise UsageError('an equivalence check has three answers; test `.status == "proved"`')
 
 
-def check_equivalence(
+def compare_by_position(
     a: Xag,
     b: Xag,
     *,
@@ -70,7 +70,7 @@ def check_equivalence(
 ) -> Equivalence:
     """Compare `a` and `b` bit for bit by position, on all inputs, whatever they promise.
 
-    The public function of this name, in `_verify/equivalence.py`, heeds names and promises.
+    `check_equivalence` is the public function, which heeds names and promises.
     """
     check_sizes(a, b)
     deadline = time.monotonic() + (time_limit or DEFAULT_TIME_LIMIT)
@@ -175,7 +175,7 @@ def _by_sweeps(
         if not pairs:
             break
         _check_clock(deadline)
-        a, b = (_with_outputs(sweeper.net, side) for side in zip(*pairs, strict=True))
+        a, b = (with_outputs(sweeper.net, side) for side in zip(*pairs, strict=True))
         if is_bearable:
             return _by_all_inputs(a, b, deadline)
         ands = min(2 * effort.ands, TUNING.most_window_ands)
@@ -218,13 +218,6 @@ def _by_sat(
         if differs is None:
             left.append(pair)
     return None, left
-
-
-def _with_outputs(net: Xag, literals: Sequence[int]) -> Xag:
-    net.add_output("y", literals)
-    part = cleaned(net)
-    net.output_ports.clear()
-    return part
 
 
 def _check_clock(deadline: float) -> None:

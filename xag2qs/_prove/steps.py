@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 from xag2qs._logic.ports import add_same_outputs, cleaned
 from xag2qs._logic.xag import Xag
-from xag2qs._prove.check import check_equivalence
+from xag2qs._prove.check import compare_by_position
 from xag2qs._prove.sweeper import Effort, Sweeper
 from xag2qs._prove.symmetry import are_equal_counters
 
@@ -46,7 +46,7 @@ def check_step(old: Xag, new: Xag, deadline: float, by_algebra: bool = False) ->
     if new.and_count < old.and_count and 2 * proved.and_count <= old.and_count + new.and_count:
         # Most of the gain is safe, and the rest is not worth a long search.
         seconds = min(seconds, max(time.monotonic() - start, _LEAST_SECONDS))
-    status = check_equivalence(new, proved, time_limit=seconds).status if seconds > 0 else None
+    status = compare_by_position(new, proved, time_limit=seconds).status if seconds > 0 else None
     if status == "proved":
         return CheckedStep(new, is_whole=True)
     return CheckedStep(proved, is_refuted=status == "refuted")

@@ -63,7 +63,7 @@ class ProvedSum:
         summands = tuple((tables[node], weight // unit) for node, weight in small.items())
         terms = {
             frozenset([cut[index] for index in indices]): unit * weight
-            for indices, weight in _of_tables(summands, len(cut), modulus, most)
+            for indices, weight in terms_of_tables(summands, len(cut), modulus, most)
         }
         self._add(terms, {frozenset([node]): weight for node, weight in small.items()}, -1)
         return Identity(terms)
@@ -160,7 +160,7 @@ def _of_gate(net: Xag, node: int) -> Polynomial:
 
 
 @lru_cache(maxsize=512)
-def _of_tables(
+def terms_of_tables(
     summands: tuple[tuple[int, int], ...], count: int, modulus: int, most: int
 ) -> list[tuple[list[int], int]]:
     """The variables and the weight of each term in a sum of truth tables with weights.

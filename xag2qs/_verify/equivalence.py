@@ -82,7 +82,7 @@ def check_equivalence(
     b = Matching.of(a, b, by_position).applied(b, a)
     promises = list(dict.fromkeys([*all_promises_of(a), *all_promises_of(b)]))
     check_promises_can_be_kept(promises, a.input_count)
-    compare = partial(check.check_equivalence, seed=seed, progress=progress)
+    compare = partial(check.compare_by_position, seed=seed, progress=progress)
     # Most networks agree on all inputs, which their blocks and shared signals show most easily.
     answer = compare(a, b, time_limit=seconds / 2 if promises else seconds)
     value = answer.counterexample

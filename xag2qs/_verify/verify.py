@@ -30,7 +30,7 @@ def verify(
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Verification:
-    """Check `oracle` against the network that it was compiled from, before optimisation.
+    """Check `oracle` against the function as it was traced or read, before any rewrite.
 
     Raises `VerificationError`, with a counterexample where there is one, if a check fails. What is
     not done after `time_limit` seconds is reported as not checked, so test `proved` as well.
@@ -42,7 +42,7 @@ def verify(
     from xag2qs._export.kmx import has_kickmix
     from xag2qs._verify.emitted import simulate_oracle
     from xag2qs._verify.kickmix import KICKMIX, check_in_kickmix
-    from xag2qs._verify.proof.optimization import OPTIMIZATION, prove_optimization
+    from xag2qs._verify.proof.optimization import OPTIMIZATION, REWRITES, RewriteProver
     from xag2qs._verify.proof.prover import Prover
     from xag2qs._verify.simulate import SIMULATOR
 
@@ -59,9 +59,12 @@ def verify(
         as_read = [replace(form, net=source) for form in forms]
         checks = _on_all("replay", lambda each: _replay(each, rng, watch), blocks, as_read, watch)
         proofs = _on_all("proof", Prover(watch).prove, blocks, forms, watch)
+        rewriting = RewriteProver(watch, seed)
+        if oracle._rewrites:
+            proofs += _in_time(REWRITES, lambda: [rewriting.prove_words(oracle._rewrites)], watch)
         if network is not source:
             proofs += _in_time(
-                OPTIMIZATION, lambda: [prove_optimization(source, network, watch, seed)], watch
+                OPTIMIZATION, lambda: [rewriting.prove_optimization(source, network)], watch
             )
         checks += [replace(proof, method=Method.PROOF) for proof in proofs]
         if has_kickmix():

@@ -8,7 +8,7 @@ from typing import Final
 
 from xag2qs._arithmetic.heap import Heap, Number
 from xag2qs._arithmetic.multiples import add_weighted_bits
-from xag2qs._logic.xag import FALSE, TRUE, Xag
+from xag2qs._logic.xag import FALSE, TRUE
 
 
 @dataclass(frozen=True)
@@ -91,19 +91,28 @@ def _add_schoolbook(heap: Heap, a: Number, b: Number, weight: int) -> None:
 
 
 def _add_karatsuba(heap: Heap, a: Number, b: Number, weight: int) -> None:
-    """With B = 2**half, ab = (1 + B)(a0 b0 + B a1 b1) - B (a0 - a1)(b0 - b1)."""
+    """With B = 2**half, ab = (1 + B)(a0 b0 + B a1 b1) - B (a0 - a1)(b0 - b1).
+
+    The inner sums are calls, so that a proof can tell by intervals that they do not wrap.
+    """
+    from xag2qs._words.sum import Addend, add_sum
+
+    def difference(low: Number, high: Number) -> Number:
+        width = max(len(low.bits), len(high.bits)) + 1 + high.signed
+        return Number(add_sum(heap.net, [Addend(low), Addend(high, -1)], width), True)
+
     half = (len(b.bits) + 1) // 2
     (a0, a1), (b0, b1) = _halves(a, half), _halves(b, half)
     signed = a.signed or b.signed
-    outer = Heap(heap.net, max(2 * half, len(a.bits) + len(b.bits) - half) + 1 + signed)
-    _add_part(outer, a0, b0, 1)
-    _add_part(outer, a1, b1, 1 << half)
-    total = Number(outer.total(), signed)
+    width = max(2 * half, len(a.bits) + len(b.bits) - half) + 1 + signed
+    outer = [Addend(a0, 1, b0), Addend(a1, 1 << half, b1)]
+    total = Number(add_sum(heap.net, outer, width, is_part=True), signed)
     heap.add_number(total, weight + (weight << half))
-    _add_part(heap, _difference(heap.net, a0, a1), _difference(heap.net, b0, b1), -weight << half)
+    add_part(heap, difference(a0, a1), difference(b0, b1), -weight << half)
 
 
-def _add_part(heap: Heap, a: Number, b: Number, weight: int) -> None:
+def add_part(heap: Heap, a: Number, b: Number, weight: int) -> None:
+    """As `add_product`, for a part of a product that has been split."""
     if not is_block(a, b):
         _add_product(heap, a, b, weight, _TUNING.split_again_bits)
         return
@@ -111,13 +120,6 @@ def _add_part(heap: Heap, a: Number, b: Number, weight: int) -> None:
 
     bits = add_sum(heap.net, [Addend(a, factor=b)], len(a.bits) + len(b.bits))
     heap.add_number(Number(bits, a.signed or b.signed), weight)
-
-
-def _difference(net: Xag, low: Number, high: Number) -> Number:
-    heap = Heap(net, max(len(low.bits), len(high.bits)) + 1 + high.signed)
-    heap.add_number(low)
-    heap.add_number(high, -1)
-    return Number(heap.total(), True)
 
 
 def _halves(number: Number, half: int) -> tuple[Number, Number]:

@@ -11,13 +11,14 @@ from xag2qs._words.sum import sum_in
 
 
 def simplified(net: Xag) -> Xag:
-    """An equal network with no more ANDs. Its `origin` lets `verify` prove that it is equal."""
-    result = without_unread_columns(net)
-    if any(sum_in(call.block) for call in live_calls(result)):
+    """An equal network with no more ANDs. Each step has an `origin`, for `verify` to prove."""
+    result = net
+    if any(sum_in(call.block) for call in live_calls(net)):
         # Sums stay calls, unless their gates serve others too, as a borrow serves a comparison.
-        forms = ((form, with_calls_dissolved(form, is_addition)) for form in merged_forms(result))
+        merged = [with_origin(form, net) for form in merged_forms(net)]
+        forms = ((x, with_origin(with_calls_dissolved(x, is_addition), x)) for x in merged)
         result = min((each for pair in forms for each in pair), key=lambda each: each.and_count)
-    return with_origin(result, net)
+    return with_origin(without_unread_columns(result), result)
 
 
 def is_addition(block: Xag) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, islice
 from string import ascii_lowercase
@@ -59,6 +59,7 @@ class Sum(WordOperation):
 
     addends: tuple[Addend, ...]
     width: int
+    is_part: bool = False  # of a product that has been split
 
     @property
     def name(self) -> str:
@@ -124,7 +125,7 @@ class Sum(WordOperation):
 
     @cached_property
     def is_inline(self) -> bool:
-        return not any(products.is_block(*each.numbers) for each in self._products)
+        return self.is_part or not any(products.is_block(*x.numbers) for x in self._products)
 
     @property
     def is_final(self) -> bool:
@@ -166,7 +167,9 @@ class Sum(WordOperation):
         # Words start the running sum, so that each row of a product can update them in place.
         for addend in sorted(self.addends, key=lambda each: each.factor is not None):
             number, weight, factor = addend.on(literals)
-            if factor:
+            if factor and self.is_part:
+                products.add_part(heap, number, factor, weight)
+            elif factor:
                 products.add_product(heap, number, factor, weight, style is Style.FEWEST_ANDS)
             else:
                 heap.add_number(number, weight)
@@ -174,11 +177,15 @@ class Sum(WordOperation):
 
 
 def add_sum(
-    net: Xag, addends: Sequence[Addend], width: int, place: Place | None = None
+    net: Xag,
+    addends: Sequence[Addend],
+    width: int,
+    place: Place | None = None,
+    is_part: bool = False,
 ) -> list[int]:
     """The low `width` bits of a sum. It is a call, unless it takes no AND."""
     operation, arguments = _applied(addends, width)
-    block = block_of(operation)
+    block = block_of(replace(operation, is_part=True) if is_part else operation)
     operation = sum_in(block) or operation  # This one has its properties cached.
     if not arguments or operation.is_linear:
         return net.add_network(block, arguments)

@@ -16,7 +16,7 @@ from xag2qs._logic.ports import with_same_inputs
 from xag2qs._logic.promises import add_promises_kept, promises_of
 from xag2qs._logic.simulation import all_ones, first_case, projections, random_patterns
 from xag2qs._logic.xag import FALSE, Xag
-from xag2qs._prove.check import check_equivalence
+from xag2qs._prove.check import compare_by_position
 from xag2qs._replay.watch import Watch
 
 _MOST_TABULATED_INPUTS: Final = 18
@@ -144,7 +144,7 @@ def _witness(test: Xag, watch: Watch) -> int | None:
     never = with_same_inputs(test)
     never.add_output("never", FALSE)
     seconds = min(_SECONDS_OF_SEARCH, max(watch.deadline - time.monotonic(), 0.1))
-    return check_equivalence(test, never, time_limit=seconds).counterexample
+    return compare_by_position(test, never, time_limit=seconds).counterexample
 
 
 def _spelt(net: Xag, value: int) -> str:

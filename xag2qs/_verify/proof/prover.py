@@ -23,7 +23,7 @@ from xag2qs._logic.promises import (
     where_promised,
 )
 from xag2qs._logic.xag import FALSE, Xag
-from xag2qs._prove.check import Equivalence, check_equivalence
+from xag2qs._prove.check import Equivalence, compare_by_position
 from xag2qs._replay.algebra import Algebra, UnsettledError
 from xag2qs._replay.concrete import fault_on
 from xag2qs._replay.contract import Contract
@@ -83,9 +83,9 @@ def seconds_to_compare(net: Xag, watch: Watch) -> float:
 
 
 def compare_networks(a: Xag, b: Xag, watch: Watch, seed: int = 0, share: float = 1) -> Equivalence:
-    """`check_equivalence`, in a share of the time for it."""
+    """`compare_by_position`, in a share of the time for it."""
     seconds = share * seconds_to_compare(a, watch)
-    return check_equivalence(a, b, time_limit=seconds, seed=seed, progress=watch.tell)
+    return compare_by_position(a, b, time_limit=seconds, seed=seed, progress=watch.tell)
 
 
 class Prover:

@@ -9,7 +9,7 @@ from typing import Final
 from xag2qs._logic.ports import with_same_inputs
 from xag2qs._logic.promises import add_promises_kept, promises_of
 from xag2qs._logic.xag import FALSE, Promise, Xag
-from xag2qs._prove.check import check_equivalence
+from xag2qs._prove.check import compare_by_position
 from xag2qs._replay.algebra import FINGERPRINT
 from xag2qs._replay.functions import Functions
 from xag2qs._replay.watch import Watch
@@ -65,7 +65,7 @@ class Ranges:
         )
         never.add_output("y", FALSE)
         seconds = min(_SECONDS, self._watch.seconds_left())
-        return check_equivalence(test, never, time_limit=seconds).status == "proved"
+        return compare_by_position(test, never, time_limit=seconds).status == "proved"
 
 
 def _fingerprints(parities: Sequence[int]) -> tuple[int, ...]:

@@ -1,0 +1,237 @@
+"""Rewrites a polynomial towards the inputs: the latest call, adder or gate gives way first.
+
+Each step keeps the value, so no choice of steps can make the result wrong. See Ciesielski et al.,
+"Verification of gate-level arithmetic circuits by function extraction" (2015).
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Container, Iterable
+from heapq import heappop, heappush
+from typing import Final, NamedTuple
+
+from xag2qs._arithmetic.heap import Number
+from xag2qs._logic.blocks import maker_of
+from xag2qs._logic.window import Window
+from xag2qs._logic.xag import AND, FALSE, INPUT, RESULT, XOR, Xag
+from xag2qs._prove.meanings import Meanings, Word
+from xag2qs._prove.polynomials import (
+    Monomial,
+    Polynomial,
+    ends_of,
+    nodes_of,
+    polynomial_of,
+    run,
+    start_of,
+    times,
+)
+from xag2qs._prove.sums import TooManyTermsError, terms_of_tables
+
+_MOST_TABLE_INPUTS: Final = 8
+_MOST_TERMS: Final = 400_000  # that one step may make
+_MOST_DEGREE: Final = 12  # of a term with a gate in it
+
+_Terms = Iterable[tuple[Monomial, int]]
+
+
+class _Adder(NamedTuple):
+    """The sum bit, inverted or not, is `addends` less twice the `carry`."""
+
+    inverted: int
+    addends: tuple[int, int, int]
+    carry: int
+
+
+class Substitution:
+    """The network may grow between questions."""
+
+    def __init__(self, net: Xag, deadline: float) -> None:
+        self.net, self.meanings, self._deadline = net, Meanings(net), deadline
+        self._adders: dict[int, _Adder] = {}  # by the node of the sum
+        self._sums: dict[int, int] = {}  # by the node of the carry
+        self._xors: dict[tuple[int, int], int] = {}
+        self._supports: list[frozenset[int] | None] = [frozenset()]  # None if too large for a table
+
+    def remainder(
+        self, polynomial: Polynomial, modulus: int, kept: Container[int] = ()
+    ) -> tuple[Polynomial, set[Xag]]:
+        """What is left modulo `modulus`, and the blocks whose lemmas that rests on.
+
+        The gates and calls that are `kept` stay variables. So does a carry that does not cancel.
+        """
+        self._catch_up()
+        queue, used = _Queue(self.net, modulus, self._sums, kept), set[Word]()
+        queue.add(polynomial.terms.items())
+        while due := queue.pop():
+            if time.monotonic() > self._deadline:
+                raise TimeoutError
+            node, terms = due
+            if self.net.kinds[node] == RESULT:
+                queue.stay(node)
+                word = self.meanings.word_at(node)
+                queue.add(_without_word(word, terms, modulus, used) if word else terms)
+            elif (value := self._value_of(node, may_tabulate=not kept)) is None:
+                queue.stay(node)
+                queue.add(terms)
+            else:
+                if len(terms) * len(value) > _MOST_TERMS:
+                    raise TooManyTermsError
+                bit = run(node)
+                for monomial, weight in terms:
+                    rest = tuple([x for x in monomial if x != bit])
+                    if len(rest) > _MOST_DEGREE:
+                        raise TooManyTermsError
+                    queue.add([(times(rest, own), weight * w) for own, w in value])
+        return Polynomial(queue.rest.items()).in_disjoint_runs(modulus), _blocks_under(used)
+
+    def is_deep(self, node: int) -> bool:
+        """Whether it reads too many inputs and results of calls for a table."""
+        self._catch_up()
+        return self._supports[node] is None
+
+    def _value_of(self, node: int, may_tabulate: bool) -> list[tuple[Monomial, int]] | None:
+        net, support = self.net, self._supports[node]
+        if adder := self._adders.get(node):
+            sign = 1 - 2 * adder.inverted
+            terms = [term for bit in adder.addends for term in _of_literal(bit, sign)]
+            return [*terms, *_of_literal(adder.carry, -2 * sign), ((), adder.inverted)]
+        if support is None and node in self._sums:
+            return None
+        a, b = net.lefts[node], net.rights[node]
+        if support and may_tabulate and support != {a >> 1, b >> 1}:
+            cut = sorted(support)
+            table = Window.above(net, cut, [node]).truth_tables(net)[node]
+            found = terms_of_tables(((table, 1),), len(cut), 1 << 32, 1 << len(cut))
+            return [(tuple([run(cut[i]) for i in indices]), weight) for indices, weight in found]
+        product = [(times(x, y), u * v) for x, u in _of_literal(a) for y, v in _of_literal(b)]
+        if net.kinds[node] == AND:
+            return product
+        return [*_of_literal(a), *_of_literal(b), (product[0][0], -2)]
+
+    def _catch_up(self) -> None:
+        net, supports = self.net, self._supports
+        new = range(len(supports), net.node_count)
+        for node in new:
+            if net.kinds[node] in (INPUT, RESULT):
+                supports.append(frozenset([node]))
+                continue
+            a, b = net.lefts[node] >> 1, net.rights[node] >> 1
+            left, right = supports[a], supports[b]
+            both = left and right and left | right
+            supports.append(both if both and len(both) <= _MOST_TABLE_INPUTS else None)
+            if net.kinds[node] == XOR:
+                self._xors[a, b] = self._xors[b, a] = node
+        for node in new:
+            if net.kinds[node] == AND:
+                self._find_adder(node)
+
+    def _find_adder(self, node: int) -> None:
+        """As `full_adder` makes them: the carry is c + (a + c)(b + c), or ab if there is no c."""
+        net, xors = self.net, self._xors
+        p, q = net.lefts[node], net.rights[node]
+        inverted = (p ^ q) & 1
+        if net.kinds[p >> 1] == net.kinds[q >> 1] == XOR:
+            ours, theirs = ({net.lefts[x >> 1] >> 1, net.rights[x >> 1] >> 1} for x in (p, q))
+            for c in ours & theirs if ours != theirs else ():
+                (a,), (b,) = ours - {c}, theirs - {c}
+                total, carry = xors.get((p >> 1, b)) or xors.get((q >> 1, a)), xors.get((node, c))
+                if total and carry:
+                    addends = 2 * a | p & 1, 2 * b | q & 1, 2 * c
+                    self._adders[total] = _Adder(inverted, addends, 2 * carry)
+                    self._sums[carry] = total
+                    return
+        if (total := xors.get((p >> 1, q >> 1))) and total not in self._adders:
+            self._adders[total], self._sums[node] = _Adder(inverted, (p, q, FALSE), 2 * node), total
+
+
+class _Queue:
+    """Each term waits under the latest of its gates and calls. A carry comes after its sum."""
+
+    def __init__(self, net: Xag, modulus: int, sums: dict[int, int], kept: Container[int]) -> None:
+        self._net, self._modulus, self._sums, self._kept = net, modulus, sums, kept
+        self.rest: dict[Monomial, int] = {}
+        self._waiting = {0: self.rest}
+        self._turns: list[tuple[int, int]] = []
+        self._staying: set[int] = set()
+
+    def stay(self, node: int) -> None:
+        self._staying.add(node)
+
+    def add(self, terms: _Terms) -> None:
+        net, sums = self._net, self._sums
+        for monomial, weight in terms:
+            turn = latest = 0
+            for variable in monomial:
+                node = maker_of(net, start_of(variable))
+                if net.kinds[node] >= AND and node not in self._staying and node not in self._kept:
+                    own = 2 * min(node, sums[node]) - 1 if node in sums else 2 * node
+                    if own > turn:
+                        turn, latest = own, node
+            if (bucket := self._waiting.get(latest)) is None:
+                bucket = self._waiting[latest] = {}
+                heappush(self._turns, (-turn, latest))
+            if total := (bucket.get(monomial, 0) + weight) % self._modulus:
+                bucket[monomial] = total
+            else:
+                bucket.pop(monomial, None)
+
+    def pop(self) -> tuple[int, list[tuple[Monomial, int]]] | None:
+        while self._turns:
+            _, node = heappop(self._turns)
+            if terms := self._waiting.pop(node):
+                return node, list(terms.items())
+        return None
+
+
+def _without_word(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _Terms:
+    """The runs above the lowest cancel if the terms read the word as a whole."""
+    polynomial, nodes = Polynomial(terms), word.call.nodes
+    cuts = word.cuts | {end for end in ends_of(polynomial.variables) if end in nodes}
+    polynomial = polynomial.split(cuts) % modulus
+    if not polynomial:
+        return ()
+    used.add(word)
+    polynomial, lowest = polynomial.substituted(word.constants(cuts)), word.lowest_run(cuts)
+    for variable, value in lowest.items():
+        if len(nodes_of(variable)) == 1:
+            polynomial += _lost_squares(polynomial, variable, modulus)
+        size = len(value.terms)
+        if sum(size ** each.count(variable) for each in polynomial.terms) > 4 * _MOST_TERMS:
+            raise TooManyTermsError
+    return polynomial.substituted(lowest).terms.items()
+
+
+def _lost_squares(polynomial: Polynomial, bit: int, modulus: int) -> Polynomial:
+    """Multiples of bit² - bit, which is zero, that let the square of a word be read as a whole.
+
+    In c w² + d w, the two lowest bits of w have the weights c + d and 4c + 2d.
+    """
+    terms, above = polynomial.terms, run(start_of(bit) + 1)
+    squares: list[tuple[Monomial, int]] = []
+    for monomial in terms:
+        if bit in monomial and above in monomial:
+            rest = tuple([x for x in monomial if x not in (bit, above)])
+            low, high = (terms.get(times(rest, (x,)), 0) for x in (bit, above))
+            twice = (high - 2 * low + modulus // 2) % modulus - modulus // 2
+            half = (twice + twice % 2 * modulus) // 2
+            squares += (tuple(sorted((*rest, bit, bit))), half), (times(rest, (bit,)), -half)
+    return Polynomial(squares)
+
+
+def _of_literal(literal: int, weight: int = 1) -> list[tuple[Monomial, int]]:
+    terms = [((run(literal >> 1),), -weight if literal & 1 else weight)] if literal > 1 else []
+    return [*terms, ((), weight)] if literal & 1 else [*terms]
+
+
+def _blocks_under(words: set[Word]) -> set[Xag]:
+    pending = list(words)
+    while pending:
+        pending += (new := pending.pop().sources - words)
+        words |= new
+    return {word.call.block for word in words}
+
+
+def difference(net: Xag, ours: Iterable[int], theirs: Iterable[int]) -> Polynomial:
+    """Of two unsigned words."""
+    return polynomial_of(net, Number([*ours])) - polynomial_of(net, Number([*theirs]))
