@@ -48,7 +48,7 @@ class ErrorBound(NamedTuple):
     domain: tuple[float, float]  # its first and its last input
     tolerance: float
     bound: float
-    method: Literal["exhaustive", "interval arithmetic", "sampled"]
+    method: Literal["exhaustive", "interval arithmetic"]
     inputs: int  # how many were tried
     # For each of some equal stretches of the domain: its middle, and the least and the greatest
     # error among the inputs that were tried there.

@@ -42,11 +42,8 @@ def check_of(bound: ErrorBound) -> Check:
     coverage: Coverage
     if bound.method == "interval arithmetic":
         coverage, how = "proved", "by interval arithmetic"
-    elif bound.method == "exhaustive":
-        coverage, how = "exhaustive", f"on all {bound.inputs:,} inputs"
     else:
-        coverage = "sampled"
-        how = f"on {bound.inputs:,} inputs; interval arithmetic cannot follow f"
+        coverage, how = "exhaustive", f"on all {bound.inputs:,} inputs"
     return Check(ERROR_BOUND, coverage, f"{claim}, {how}", Method.ERROR_ANALYSIS)
 
 
@@ -64,18 +61,7 @@ class Verification:
 
     @property
     def proved(self) -> bool:
-        """Whether every form of the circuit is proved to compute the network as it was read.
-
-        The error of a real function must also be more than sampled.
-        """
-        return self._is_circuit_proved and not self._is_error_sampled
-
-    @property
-    def _is_error_sampled(self) -> bool:
-        return any(bound.method == "sampled" for bound in self.error_bounds)
-
-    @property
-    def _is_circuit_proved(self) -> bool:
+        """Whether every form of the circuit is proved to compute the network as it was read."""
         proofs = [check.coverage for check in self.checks if check.method is Method.PROOF]
         return set(proofs) == {"proved"}
 
@@ -101,8 +87,6 @@ class Verification:
             )
         if self.proved:
             return "Verified: no check failed."
-        if self._is_circuit_proved:
-            return "Verified: no check failed, though an error bound is only sampled."
         return "Verified: no check failed, though none is a proof."
 
     def __str__(self) -> str:
