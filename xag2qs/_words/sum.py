@@ -190,6 +190,8 @@ def add_sum(
     if not arguments or operation.is_linear:
         return net.add_network(block, arguments)
     results = net.add_call(block, arguments, place)
+    if is_part:  # Its top bits may be one signal, which takes fewer adders in the next heap.
+        results = [results[block.output_literals.index(bit)] for bit in block.output_literals]
     return [*operation.constant_bits, *results[len(operation.constant_bits) :]]
 
 
