@@ -41,10 +41,15 @@ def test_equivalent_gives_each_of_its_answers(run, monkeypatch):
     def answer(other, status):
         return json.loads(run("equivalent", MAJORITY, other, "--json", status=status).out)
 
-    nothing = {"counterexample": None, "output": None}
+    nothing = {"counterexample": None, "output": None, "assumptions": []}
     assert answer("a & b ^ c & (a ^ b)", 0) == {"status": "proved", **nothing}
     wrong = "a & b | a & c"
-    assert answer(wrong, 1) == {"status": "refuted", "counterexample": "0x6", "output": 0}
+    assert answer(wrong, 1) == {
+        "status": "refuted",
+        "counterexample": "0x6",
+        "output": 0,
+        "assumptions": [],
+    }
     assert "differs for input 0x6" in run("equivalent", MAJORITY, wrong, status=1).out
     assert "3 input bits" in run("equivalent", MAJORITY, "a & b", status=2).err
     monkeypatch.setattr(

@@ -49,3 +49,11 @@ def test_a_cap_of_five_words_takes_no_recomputing():
     oracle = xag2qs.compile(multiply, kind="fresh", max_qubits=201, optimize=0)
     assert xag2qs.from_function(multiply).and_count < oracle.cost.toffoli_count == 40 * 43 - 1
     replay(oracle)
+
+
+def test_a_constant_operand_folds_into_a_product_that_is_pasted():
+    whole, fixed = xag2qs.from_function(product), xag2qs.Xag()
+    fixed.add_output("y", fixed.add_network(whole, [*fixed.add_input("a", 48), 1, *[0] * 47]))
+    assert fixed.evaluate(12345) == 12345
+    assert not fixed.block_counts()
+    assert fixed.and_count < whole.and_count

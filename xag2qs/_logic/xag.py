@@ -221,7 +221,7 @@ class Xag:
                 fed = [copies[x >> 1] ^ x & 1 for x in arguments]
                 copies[node : nodes.stop] = (
                     self.add_network(block, fed, flatten=True)
-                    if flatten
+                    if flatten or (block.is_inline and min(fed) <= TRUE)  # Constants fold.
                     else self.add_call(block, fed, place)
                 )
                 continue

@@ -37,6 +37,7 @@ from xag2qs._words.simplify import is_addition
 _WORK: Final = 14_000_000
 _WORK_FOR_EACH_AND: Final = 1_000
 _WORK_FOR_EACH_SECOND: Final = 250_000
+_MOST_TIDIED_STEPS: Final = 20_000  # of an adjoint or a controlled form
 # A control takes a qubit, and one or two more for its AND.
 _QUBITS_OF_A_CONTROL: Final = 3
 
@@ -178,7 +179,9 @@ def _within(goal: Goal, routine: Routine, task: Task, watch: Watch) -> Routine:
 
 
 def _tidied(make: Callable[[], Circuit]) -> Circuit:
-    return without_cancelling_gates(make())
+    """In a long circuit hardly one gate in a thousand cancels, and nobody reads them."""
+    circuit = make()
+    return circuit if len(circuit.steps) > _MOST_TIDIED_STEPS else without_cancelling_gates(circuit)
 
 
 def _forms_in_place(net: Xag, signature: Signature, body: Routine, chooser: Chooser) -> Makers:

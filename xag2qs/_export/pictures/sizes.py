@@ -32,8 +32,10 @@ def check_circuit_source(net: Xag, has_y: bool, flatten: bool) -> None:
     qubits = net.input_count + net.output_count * has_y
     _check(f"the circuit of {shown(net.name)}", qubits, "qubits in its ports", MOST_QUBITS)
     # A call is drawn as one box, and each block is compiled once.
-    parts = (net, *net.block_counts())
-    gates = sum(part.kinds[node] in (AND, XOR) for part in parts for node in part.live_nodes())
+    gates = sum(
+        (times if part.is_inline else 1) * (part.kinds.count(AND) + part.kinds.count(XOR))
+        for part, times in {net: 1, **net.call_counts()}.items()
+    )
     _check_work(net, _all_gates(net) if flatten else gates)
 
 
