@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from itertools import accumulate
 from typing import Final
 
 from xag2qs._arithmetic import words
@@ -14,10 +16,27 @@ from xag2qs._logic.xag import Xag
 
 # The last step of a reduction looks up a residue for at most this many leading bits.
 _MOST_LEADING_BITS: Final = 7
+_MOST_TRIED_DIVISOR: Final = 1000
+_WITNESSES: Final = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 811, 983)
 
 
 def width_of(modulus: int) -> int:
     return (modulus - 1).bit_length()
+
+
+@lru_cache(maxsize=32)
+def least_factor(number: int) -> int:
+    """The least prime that divides it. If that is large and not itself, a lower bound."""
+    for divisor in range(2, _MOST_TRIED_DIVISOR):
+        if number % divisor == 0:
+            return divisor
+    twos = (number - 1 & 1 - number).bit_length() - 1
+    for base in _WITNESSES:  # the test of Miller and Rabin
+        power = pow(base, number >> twos, number)
+        squares = accumulate(range(twos - 1), lambda x, _: x * x % number, initial=power)
+        if power != 1 and number - 1 not in squares:
+            return _MOST_TRIED_DIVISOR
+    return number
 
 
 def add(net: Xag, a: Bits, b: Bits, modulus: int) -> tuple[list[int], int]:
@@ -62,15 +81,20 @@ def reduce(net: Xag, number: Number, modulus: int, factor: int = 1) -> list[int]
     return add_either(net, rest, negative, modulus, 0)
 
 
-def congruent_weights(number: Number, modulus: int, factor: int) -> tuple[dict[int, int], int]:
-    """Weights of literals and an offset, all residues, whose sum is `factor * number` in effect."""
+def congruent_weights(
+    number: Number, modulus: int, factor: int, price: Callable[[int], int] | None = None
+) -> tuple[dict[int, int], int]:
+    """Weights of literals and an offset, all residues, whose sum is `factor * number` in effect.
+
+    Each weight is the one of two with the lower `price`, by default its signed digits.
+    """
     width = width_of(modulus) + 1
+    price = price or (lambda weight: len(list(signed_digits(weight, width))))
     weights: dict[int, int] = {}
     offset = 0
     for bit, own in number.weights().items():
         weight = own * factor % modulus
-        digits = [len(list(signed_digits(value, width))) for value in (weight, modulus - weight)]
-        if digits[1] < digits[0]:
+        if price(modulus - weight) < price(weight):
             # wx = w - w NOT x.
             offset, bit, weight = offset + weight, bit ^ 1, modulus - weight
         weights[bit] = (weights.get(bit, 0) + weight) % modulus

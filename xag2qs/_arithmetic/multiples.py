@@ -17,8 +17,9 @@ from xag2qs._logic.operation import Bits, Operand, Style, WordOperation, block_o
 from xag2qs._logic.xag import FALSE, Xag
 
 _WIDEST_WINDOW: Final = 8
+_XORS_WORTH_AN_AND: Final = 200
 
-_Window = Sequence[tuple[int, int]]  # literals with their weights
+Window = Sequence[tuple[int, int]]  # literals with their weights
 
 
 @dataclass(frozen=True)
@@ -59,31 +60,40 @@ class WindowSum(WordOperation):
 
 
 def add_weighted_bits(heap: Heap, weights: Mapping[int, int]) -> None:
-    """Add each literal with its weight, through tables if that takes fewer ANDs.
+    """Add each literal with its weight, through tables if that takes fewer ANDs."""
+    if windows := cheapest_windows(weights, heap.width):
+        heap.add_number(Number(_add_windows(heap.net, windows, heap.width)))
+        heap.add_constant(sum(weight for weight in weights.values() if weight < 0))
+    else:
+        for bit, weight in weights.items():
+            heap.add_bit(bit, weight)
+
+
+def cheapest_windows(weights: Mapping[int, int], width: int) -> list[Window]:
+    """Groups of literals to look up, or none if adding them one by one takes fewer ANDs.
 
     A table on w literals takes 2**w - w - 1 ANDs, and then their sum is one row instead of many.
     See Gidney, "Windowed quantum arithmetic", 2019.
     """
-    direct = Heap(heap.net, heap.width)
+    direct = Heap(Xag(), width)
     for bit, weight in weights.items():
         direct.add_bit(bit, weight)
+
+    def price(split: Sequence[Window]) -> float:
+        xors = sum(width << len(window) for window in split)
+        return _and_count(split, width) + xors / _XORS_WORTH_AN_AND
+
     # With every weight made positive, no row needs a sign.
-    offset = sum(weight for weight in weights.values() if weight < 0)
     terms = [(bit ^ (weight < 0), abs(weight)) for bit, weight in weights.items() if weight]
-    splits = [_windows(terms, size) for size in range(2, _WIDEST_WINDOW + 1)]
-    windows = min(splits, key=lambda split: _and_count(split, heap.width))
-    if _and_count(windows, heap.width) < direct.and_count():
-        heap.add_number(Number(_add_windows(heap.net, windows, heap.width)))
-        heap.add_constant(offset)
-    else:
-        heap.add_heap(direct)
+    windows = min((_windows(terms, size) for size in range(2, _WIDEST_WINDOW + 1)), key=price)
+    return windows if _and_count(windows, width) < direct.and_count() else []
 
 
-def _windows(terms: _Window, size: int) -> list[_Window]:
+def _windows(terms: Window, size: int) -> list[Window]:
     return [terms[start : start + size] for start in range(0, len(terms), size)]
 
 
-def _and_count(windows: Sequence[_Window], width: int) -> int:
+def _and_count(windows: Sequence[Window], width: int) -> int:
     count = most = 0
     for window in windows:
         count += (1 << len(window)) - len(window) - 1
@@ -93,7 +103,7 @@ def _and_count(windows: Sequence[_Window], width: int) -> int:
     return count
 
 
-def _add_windows(net: Xag, windows: Sequence[_Window], width: int) -> list[int]:
+def _add_windows(net: Xag, windows: Sequence[Window], width: int) -> list[int]:
     """Within an operation the steps are calls, which its block dissolves and its proof follows."""
     add = net.add_call if net.notes.operation else net.add_network
     total: list[int] = []
@@ -107,7 +117,7 @@ def _add_windows(net: Xag, windows: Sequence[_Window], width: int) -> list[int]:
     return total
 
 
-def _row(net: Xag, window: _Window, width: int) -> Iterator[int]:
+def _row(net: Xag, window: Window, width: int) -> Iterator[int]:
     """The low bits of a window's sum, each made when the adder asks for it."""
     sums, monomials = [0], add_monomials(net, [bit for bit, _ in window])
     for _, weight in window:

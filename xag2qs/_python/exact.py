@@ -203,6 +203,11 @@ def divide(a: Value, b: Value) -> tuple[Value, Value]:
 
 def remainder(a: Value, b: Value) -> Value:
     """`a % b`. Modulo a constant, each bit of a long `a` is reduced by itself, which costs less."""
+    if b.known and not a.known and b.low > 2 and b.low.bit_count() > 1:
+        from xag2qs._python.modular_plain import as_residue
+
+        if not 0 <= a.low <= a.high < b.low and (residue := as_residue(a, b.low)):
+            return residue
     is_long = b.known and not a.known and len(a.bits) > len(b.bits) + _MOST_DIVISION_STEPS
     if not is_long or b.low < 0 or b.low.bit_count() < 2:
         return divide(a, b)[1]

@@ -6,17 +6,22 @@ result, which is far cheaper than running the whole inverse.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from math import gcd
+from functools import cached_property, partial
 from typing import Any
 
-from xag2qs._arithmetic import modular, words
-from xag2qs._arithmetic.heap import Heap, Number
-from xag2qs._logic.operation import Bits, Decomposition, Move, Operand, Style
-from xag2qs._logic.xag import TRUE, Xag
-from xag2qs._words.residues import ResidueOperation, oracle_move, shown, update_move
+from xag2qs._arithmetic import modular
+from xag2qs._arithmetic.heap import Number
+from xag2qs._arithmetic.multiples import cheapest_windows
+from xag2qs._logic.operation import Bits, Decomposition, Operand, Style
+from xag2qs._logic.xag import Xag
+from xag2qs._words.adders import bit_on, wire_of
+from xag2qs._words.moves import Moves, Wires, bits_on, flips, undone, update
+from xag2qs._words.reductions import adding_bits, adding_windows, dividing
+from xag2qs._words.residue_sum import ResidueSum
+from xag2qs._words.residues import ResidueOperation, oracle_move, shown
 
 
 @dataclass(frozen=True)
@@ -46,71 +51,110 @@ class ResidueMultiple(ResidueOperation):
 
     @property
     def obstacle(self) -> str | None:
-        if (shared := gcd(self.factor, self.modulus)) == 1:
+        if (shared := math.gcd(self.factor, self.modulus)) == 1:
             return None
         return (
             f"{shown(self.factor)} has no inverse modulo {shown(self.modulus)}, since both are "
             f"multiples of {shown(shared)}; so multiplying by it cannot run in place"
         )
 
+    @property
+    def ands_in_place(self) -> int:
+        doubling = 2 * self.result_width * abs(self._doublings[0]) if self._doublings else math.inf
+        sign = 3 * self.result_width * (self._doublings is not None and self._doublings[1])
+        return int(min(doubling + sign, self._ands_to_exchange))
+
     def candidates(self, updated: Sequence[int]) -> Iterator[Decomposition]:
         """The result is created on other wires, and `b` is erased as the inverse multiple of it."""
-        if undone := self.inverse():
+        if self._doublings and self.ands_in_place < self._ands_to_exchange:
+            yield self._doubling(*self._doublings)
+        elif undone_by := self.inverse():
             width = self.result_width
             result = range(width, 2 * width)
-            spare = range(2 * width, 2 * width + max(self._quotient_width, undone._quotient_width))
-            back = undone._creating(result, updated, spare)[::-1]
+            spare = range(2 * width, 2 * width + max(self._spare, undone_by._spare))
             moves = self._creating(updated, result, spare)
-            moves += [move._replace(backward=True) for move in back]
+            moves += undone(undone_by._creating(result, updated, spare))
             yield Decomposition(moves, spare.stop - width, result)
+
+    @property
+    def quotient_width(self) -> int:
+        weights, offset = self._weights
+        return max((offset + sum(weights.values())) // self.modulus, 1).bit_length()
+
+    def reducing(self, b: Wires, total: Wires) -> Moves:
+        """Put the multiple on the low wires of `total`, and the inverted quotient on the others."""
+        weights, offset = self._weights
+        if windows := cheapest_windows(self._weights_on(b), len(total)):
+            return adding_windows(windows, total, 0) + dividing(total, self.modulus, offset)
+        rows = partial(modular.weighted_sum, weights=weights, offset=offset, width=len(total))
+        summing = oracle_move("create", b, total, lambda net, _: rows(net))
+        return [summing, *dividing(total, self.modulus)]
 
     @cached_property
     def _weights(self) -> tuple[dict[int, int], int]:
         """For the literals that the first inputs of any network have."""
-        b = Number(Xag().add_input("b", self.result_width))
-        return modular.congruent_weights(b, self.modulus, self.factor)
+        b = Number(bits_on(range(self.result_width)))
+        weights, offset = modular.congruent_weights(b, self.modulus, self.factor)
+        if cheapest_windows(weights, (offset + sum(weights.values())).bit_length()):
+            # A table gains nothing from few digits, but small weights shorten the quotient.
+            return modular.congruent_weights(b, self.modulus, self.factor, price=int)
+        return weights, offset
+
+    def _weights_on(self, b: Wires) -> dict[int, int]:
+        weights = self._weights[0].items()
+        return {bit_on(b[wire_of(bit)]) | bit & 1: weight for bit, weight in weights}
 
     @property
-    def _quotient_width(self) -> int:
-        weights, offset = self._weights
-        return max((offset + sum(weights.values())) // self.modulus, 1).bit_length()
+    def _twos(self) -> int:
+        return (self.modulus & -self.modulus).bit_length() - 1
 
-    def _creating(
-        self, b: Sequence[int], result: Sequence[int], spare: Sequence[int]
-    ) -> list[Move]:
-        """Create the multiple of `b` on the wires `result`. Those in `spare` return to zero."""
-        modulus, width = self.modulus, len(b)
-        weights, offset = self._weights
-        total = [*result, *spare[: self._quotient_width]]
+    @property
+    def _spare(self) -> int:
+        return self.quotient_width + self._twos
 
-        def divide(net: Xag, _: Bits, dividend: Bits) -> list[int]:
-            """Without restoring. Each step leaves its sign, an inverted bit of the quotient."""
-            bits, fitted = list(dividend), TRUE
-            for place in reversed(range(len(total) - width)):
-                window = slice(place, place + width + 1)
-                divisor = words.constant(modulus, width + 1)
-                bits[window] = words.add_or_subtract(net, bits[window], divisor, fitted)
-                fitted = bits[place + width] ^ 1
-            return modular.add_either(net, bits[:width], fitted, 0, modulus) + bits[width:]
+    @property
+    def _ands_to_exchange(self) -> int:
+        """About two creations, each of a row for every few bits and for each bit of a quotient."""
+        width = self.result_width
+        return width * (width // 2 + 2 * width.bit_length())
 
-        def signs(net: Xag, bits: Bits) -> list[int]:
-            """The sum less the result is a multiple of the modulus, so its low bits tell which."""
-            twos = (modulus & -modulus).bit_length() - 1
-            heap = Heap(net, twos + len(total) - width)
-            scale = pow(modulus >> twos, -1, 1 << heap.width)
-            heap.add_constant(offset * scale)
-            for bit, weight in weights.items():
-                heap.add_bit(bit, weight * scale % (1 << heap.width))
-            heap.add_number(Number(bits[width:]), -scale)
-            return words.invert(heap.total()[twos:])
+    @cached_property
+    def _doublings(self) -> tuple[int, bool] | None:
+        """If the factor is a short power of two or its negative: the exponent, and which."""
+        for times in range(self.result_width // 2 * (self.modulus % 2) + 1):
+            for exponent in (times, -times):
+                if (power := pow(2, exponent, self.modulus)) in (
+                    self.factor,
+                    self.modulus - self.factor,
+                ):
+                    return exponent, power != self.factor
+        return None
 
+    def _doubling(self, exponent: int, negates: bool) -> Decomposition:
+        """2n ANDs for each: the modulus was taken off just if the result is odd."""
+        modulus, width = self.modulus, self.result_width
+        wires = [*range(width + 1)]
+        negation = ResidueSum(modulus, subtracts=True, constant=0)
+        moves: Moves = [update(negation, wires[:-1])] if negates else []
+        for _ in range(abs(exponent)):
+            doubled = [wires[-1], *wires[:-1]] if exponent > 0 else wires
+            step = [*dividing(doubled, modulus), flips(doubled[-1:], [bit_on(doubled[0]) ^ 1])]
+            moves += step if exponent > 0 else undone(step)
+            wires = doubled if exponent > 0 else [*wires[1:], wires[0]]
+        return Decomposition(moves, 1, wires[:-1])
+
+    def _creating(self, b: Wires, result: Wires, spare: Wires) -> Moves:
+        """Create the multiple of `b` on the wires `result`. Those in `spare` return to zero.
+
+        The sum less the result is a multiple of the modulus, so its low bits tell which.
+        """
+        twos, quotient = self._twos, spare[: self.quotient_width]
+        low = [*spare[len(quotient) :][:twos], *quotient]
+        scale = pow(self.modulus >> twos, -1, 1 << len(low))
+        weights = self._weights_on(b) | {bit_on(wire): -1 << i for i, wire in enumerate(result)}
+        scaled = {bit: weight * scale % (1 << len(low)) for bit, weight in weights.items()}
+        total = [*result, *quotient]
         return [
-            oracle_move(
-                "create",
-                b,
-                total,
-                lambda n, _: modular.weighted_sum(n, weights, offset, len(total)),
-            ),
-            update_move([], total, divide),
-            oracle_move("erase", [*b, *result], total[width:], signs),
+            *self.reducing(b, total),
+            adding_bits(scaled, self._weights[1] * scale + (1 << twos), low),
         ]

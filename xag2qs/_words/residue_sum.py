@@ -54,6 +54,10 @@ class ResidueSum(ResidueOperation):
         net.add_output("result", modular.subtract(net, b, a, self.modulus))
         return net
 
+    @property
+    def ands_in_place(self) -> int:
+        return self.result_width * (3 if self.subtracts or self.constant is not None else 4)
+
     def candidates(self, updated: Sequence[int]) -> Iterator[Decomposition]:
         """4n - 1 ANDs at most. A comparison erases whether the sum wrapped."""
         wrapped = len(self.operands) * self.result_width

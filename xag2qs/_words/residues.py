@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from xag2qs._arithmetic.modular import width_of
 from xag2qs._logic.operation import Bits, Move, Operand, WordOperation
 from xag2qs._logic.xag import Xag
+
+_WIDEST_OPTIMISED: Final = 16
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,20 @@ class ResidueOperation(WordOperation):
     def value(self, *operands: int) -> int:
         inverse = pow(self.denominator(*operands), -1, self.modulus)
         return int(self.polynomial(*operands) * inverse % self.modulus)
+
+    @property
+    def is_final(self) -> bool:
+        """The optimiser saves an AND or two, which only a short word notices."""
+        return self.result_width > _WIDEST_OPTIMISED
+
+    @property
+    def ands_in_place(self) -> int:
+        """An estimate that takes no gates."""
+        raise NotImplementedError
+
+    def is_algebraic(self, modulus: int) -> bool:
+        """Whether all its operands are residues of that modulus."""
+        return all(operand.limit == self.modulus == modulus for operand in self.operands)
 
     def residues(self, names: str) -> list[Operand]:
         return [Operand(name, self.result_width, self.modulus) for name in names]

@@ -202,8 +202,14 @@ def adding_move(
 
     The bits may be fewer than the targets. So one more target takes the carry out.
     """
-    sign, word = -1 if subtracts else 1, Number([bit_on(wire) for wire in targets])
+    sign = -1 if subtracts else 1
     addends = [Addend(Number(bits[: len(targets)]), sign), Addend(Number([carry]), sign)]
+    return sum_move(targets, addends)
+
+
+def sum_move(targets: Sequence[int], addends: Sequence[Addend]) -> Move:
+    """As `adding_move`, for any weighted words."""
+    word = Number([bit_on(wire) for wire in targets])
     operation, arguments = _applied([*addends, Addend(word)], len(targets))
     kept = [wire_of(bit) for bit in arguments[: -len(targets)]]
     return Move("update", block_of(operation), kept, targets)

@@ -12,12 +12,19 @@ from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import lowered
 from xag2qs._logic.operation import inverse_of
 from xag2qs._synthesis.contest import Contest, Goal, Objective, StuckError
+from xag2qs._synthesis.erasing.completions import (
+    by_permutation,
+    is_worth_tabulating,
+    with_promised_bits_kept,
+)
 from xag2qs._synthesis.erasing.conditionals import by_branches
+from xag2qs._synthesis.erasing.guards import by_guard, guarded_update
 from xag2qs._synthesis.erasing.in_place import by_declared_inverse, by_rewiring
 from xag2qs._synthesis.erasing.kept_logic import Split
 from xag2qs._synthesis.planners.chaining.chain import is_a_chain
 from xag2qs._synthesis.planners.decomposing import by_moves
 from xag2qs._synthesis.planners.lookup.planner import is_plain_table
+from xag2qs._synthesis.planners.residues.planner import moves_of_formula
 from xag2qs._synthesis.routine import Price, Routine
 
 if TYPE_CHECKING:
@@ -26,6 +33,9 @@ if TYPE_CHECKING:
 _WORK_FOR_AN_AND: Final = 100  # that any way takes, beyond what it reports
 # A guess at what it costs to do without one: its AND is repeated, unless a cheaper way is found.
 _ANDS_FOR_AN_ANCILLA: Final = 0.5
+
+# Beside the moves of a formula, the gates of its operations are only worth a try if they are few.
+_MOST_ANDS_FOR_A_RIVAL: Final = 400
 
 _Way = tuple[Price, Callable[[], Routine]]
 
@@ -63,6 +73,10 @@ class InPlaceCandidates:
     def _enter_ways(self, contest: Contest, turn: float) -> None:
         for bound, build in self._ways(contest):
             contest.enter(self._task, bound, build, self._work, turn)
+        if is_worth_tabulating(net := (task := self._task).net):
+            bound = Price(2 ** (net.input_count / 2) * net.output_count / 4, task.floor)
+            table = partial(by_permutation, task, self._chooser, contest.goal.qubits - task.floor)
+            contest.enter(task, bound, table, turn=turn)
 
     def _ways(self, contest: Contest) -> Iterator[_Way]:
         """The likeliest first."""
@@ -78,6 +92,21 @@ class InPlaceCandidates:
                 yield bound, partial(by_moves, each, task, chooser, ancillas)
             if decompositions or operation.obstacle:
                 return  # It knows better than its gates.
+        elif completed := with_promised_bits_kept(net, task.updated):
+            yield floor, partial(chooser.in_place, completed, task.updated, ancillas)
+        elif guarded := guarded_update(net, task.updated):
+            yield floor, partial(by_guard, guarded, task, chooser, ancillas)
+            if net.and_count > _MOST_ANDS_FOR_A_RIVAL:
+                return
+        elif moves := moves_of_formula(net, task.updated, chooser.watch):
+            yield (
+                Price(0, task.floor + moves.spare),
+                partial(by_moves, moves, task, chooser, ancillas),
+            )
+            if net.and_count > _MOST_ANDS_FOR_A_RIVAL:
+                if ancillas >= net.and_count and (split := eraser.split(task)):
+                    yield next(self._around(split, contest.goal))
+                return
         if rewiring := eraser.rewiring(task):
             in_place = partial(eraser.stages.block_in_place, ancillas=ancillas)
             yield floor, partial(by_rewiring, net, rewiring, in_place, chooser)

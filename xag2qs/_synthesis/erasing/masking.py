@@ -13,7 +13,9 @@ from typing import Final
 from xag2qs._circuit.circuit import CALL, CNOT, Circuit, Operation, X
 from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.signature import Signature
+from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.xag import TRUE, Xag
+from xag2qs._replay.promises import keep_promises
 from xag2qs._synthesis.blocks import operation
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import Solver, both_ways, called_routine
@@ -58,12 +60,12 @@ def _masked(
 
 
 def _as_a_whole(net: Xag, signature: Signature, routine: Routine) -> Pipeline:
-    """The last wire is one where the circuit runs on zeros."""
-    width = net.input_count
-    ones = net.simulate([0] * width, TRUE)
-    wires = [wire for wire, one in zip(signature.updated_wires, ones, strict=True) if one]
-    clearing = [(CNOT, width, wire, 0) for wire in wires]
-    return Pipeline(width + 1, [Run(routine, [*range(width)]), clearing], [])
+    """The last wire is one where the circuit is idle. It then runs on an input that is allowed."""
+    width, promises = net.input_count, all_promises_of(net)
+    start = keep_promises([0] * width, promises, TRUE)
+    end = signature.mapping(start, (), net.simulate(start, TRUE)).after
+    setting, clearing = ([(CNOT, width, w, 0) for w in range(width) if x[w]] for x in (start, end))
+    return Pipeline(width + 1, [setting, Run(routine, [*range(width)]), clearing], [])
 
 
 class Masking:
@@ -82,7 +84,11 @@ class Masking:
     def _call_by_call(self) -> Pipeline | None:
         body = self._routine.body
         is_simple = not body.ancillas and all(step[0] in (X, CNOT, CALL) for step in body.steps)
-        if not is_simple or self._net.and_count <= _MOST_EVALUATED_ANDS:
+        if (
+            not is_simple
+            or self._net.and_count <= _MOST_EVALUATED_ANDS
+            or self._net.notes.assumptions
+        ):
             return None
         if not all(
             call.operation.signature.updated_wires and not call.adjoint for call in body.calls

@@ -11,13 +11,13 @@ from xag2qs._arithmetic.words import all_of, any_of
 from xag2qs._circuit.signature import Role, Signature, described
 from xag2qs._errors import InputError, UsageError
 from xag2qs._logic.blocks import live_calls, operands_of, results_of
-from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.ports import with_same_inputs
-from xag2qs._logic.promises import add_promises_kept, promises_of
-from xag2qs._logic.simulation import all_ones, first_case, projections, random_patterns
+from xag2qs._logic.promises import add_promises_kept, all_promises_of, broken_promise, promises_of
+from xag2qs._logic.simulation import first_case, random_patterns
 from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._prove.check import compare_by_position
 from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.erasing.completions import promise_test, promised_images
 
 _MOST_TABULATED_INPUTS: Final = 18
 _MOST_SEARCHED_ANDS: Final = 200_000
@@ -61,7 +61,7 @@ def check_inverse(net: Xag, signature: Signature, inverse: Xag, watch: Watch) ->
     differences = [test.add_xor(x[w], bit) for w, bit in zip(updated, back_again, strict=True)]
     test.add_output(
         "wrong",
-        test.add_and(any_of(test, differences), add_promises_kept(test, x, promises_of(net))),
+        test.add_and(any_of(test, differences), add_promises_kept(test, x, all_promises_of(net))),
     )
     if (value := _witness(test, watch)) is not None:
         cause = (
@@ -90,33 +90,43 @@ def _operation_without_inverse(net: Xag, signature: Signature) -> InputError | N
 
 def _collision(net: Xag, signature: Signature, watch: Watch) -> tuple[int, int] | None:
     count, updated = net.input_count, signature.updated_wires
-    if count <= _MOST_TABULATED_INPUTS and not promises_of(net):
-        x = projections(count)
-        kept = [table for wire, table in enumerate(x) if wire not in updated]
+    if count <= _MOST_TABULATED_INPUTS:
         seen: dict[int, int] = {}
-        for value, image in enumerate(
-            transposed(kept + net.simulate(x, all_ones(count)), 1 << count)
-        ):
+        for value, image in promised_images(net, updated).items():
             if seen.setdefault(image, value) != value:
                 return seen[image], value
         return None
     if net.and_count > _MOST_SEARCHED_ANDS:
         return None
-    return (not promises_of(net) and _neighbours(net, updated)) or _by_sat(net, updated, watch)
+    return _neighbours(net, updated) or _opposites(net, updated) or _by_sat(net, updated, watch)
 
 
 def _neighbours(net: Xag, updated: Sequence[int]) -> tuple[int, int] | None:
     """Two inputs that collide and differ in one bit, as they do where a bit is lost."""
     ones = (1 << _CASES) - 1
-    x = random_patterns(net.input_count, _CASES, Random(0))
-    outputs = net.simulate(x, ones)
+    x, test = random_patterns(net.input_count, _CASES, Random(0)), promise_test(net)
+    outputs, (promised,) = net.simulate(x, ones), test.simulate(x, ones)
     for wire in updated[:: 1 + len(updated) * net.node_count // _MOST_FLIPPED_WORK]:
-        same = ones
-        flipped = net.simulate([*x[:wire], x[wire] ^ ones, *x[wire + 1 :]], ones)
+        neighbour = [*x[:wire], x[wire] ^ ones, *x[wire + 1 :]]
+        same, flipped = promised & test.simulate(neighbour, ones)[0], net.simulate(neighbour, ones)
         for ours, theirs in zip(outputs, flipped, strict=True):
             same &= ~(ours ^ theirs)
         if same:
             return (value := first_case(x, same)), value ^ 1 << wire
+    return None
+
+
+def _opposites(net: Xag, updated: Sequence[int]) -> tuple[int, int] | None:
+    """Two inputs that collide and differ in the sign of one residue or of all, as for a square."""
+    rng, value, changes = Random(0), 0, []
+    for _, start, _, limit in promises_of(net):
+        value |= (residue := rng.randrange(limit)) << start
+        changes += [(residue ^ -residue % limit) << start] * (start in updated)
+    for change in filter(None, [*changes, sum(changes)]):
+        pair = value, value ^ change
+        is_promised = not any(broken_promise(net, each) for each in pair)
+        if is_promised and net.evaluate(pair[0]) == net.evaluate(pair[1]):
+            return pair
     return None
 
 
@@ -129,8 +139,8 @@ def _by_sat(net: Xag, updated: Sequence[int], watch: Watch) -> tuple[int, int] |
     pairs = zip(test.add_network(net, x), test.add_network(net, other), strict=True)
     same = [test.add_xor(a, b) ^ 1 for a, b in pairs]
     valid = [
-        add_promises_kept(test, x, promises_of(net)),
-        add_promises_kept(test, other, promises_of(net)),
+        add_promises_kept(test, x, all_promises_of(net)),
+        add_promises_kept(test, other, all_promises_of(net)),
     ]
     test.add_output("collides", all_of(test, [any_of(test, change), *valid, *same]))
     if (value := _witness(test, watch)) is None:

@@ -11,7 +11,7 @@ from xag2qs._circuit.task import Task
 from xag2qs._logic.operation import Decomposition, Gates, Move
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import both_ways, routine_of
-from xag2qs._synthesis.linear_maps import linear_steps
+from xag2qs._synthesis.linear_maps import linear_steps, swaps_to
 from xag2qs._synthesis.routine import Routine
 
 if TYPE_CHECKING:
@@ -27,8 +27,13 @@ def by_moves(
     runs = [_run(move, chooser, max(ancillas - spare, 0), calls) for move in moves]
     pipeline = Pipeline(task.floor + spare, [*runs], [])
     if result:
-        there = list(zip(result, task.updated, strict=True))
-        pipeline.actions.append(linear_steps([*there, *(pair[::-1] for pair in there)]))
+        places = dict(zip(task.updated, result, strict=True))
+        order = [places.get(wire, wire) for wire in range(task.floor)]
+        if set(result).isdisjoint(task.updated):
+            there = list(zip(result, task.updated, strict=True))
+            pipeline.actions.append(linear_steps([*there, *(pair[::-1] for pair in there)]))
+        else:
+            pipeline.actions.append(linear_steps(swaps_to(order)))
     return routine_of(pipeline, task.floor, chooser)
 
 
