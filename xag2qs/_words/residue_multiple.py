@@ -86,6 +86,8 @@ class ResidueMultiple(ResidueOperation):
         weights, offset = self._weights
         if windows := cheapest_windows(self._weights_on(b), len(total)):
             return adding_windows(windows, total, 0) + dividing(total, self.modulus, offset)
+        if self.is_final:
+            return [adding_bits(self._weights_on(b), offset, total), *dividing(total, self.modulus)]
         rows = partial(modular.weighted_sum, weights=weights, offset=offset, width=len(total))
         summing = oracle_move("create", b, total, lambda net, _: rows(net))
         return [summing, *dividing(total, self.modulus)]
