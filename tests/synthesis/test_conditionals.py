@@ -53,7 +53,7 @@ def conditional_program(rng):
     ]
     conditions = [
         lambda key, b: key[0],
-        lambda key, b: ~key[1],
+        lambda key, b: key[1] ^ 1,
         lambda key, b: key < 5,
         lambda key, b: b[3],
     ]
@@ -141,7 +141,7 @@ def test_a_missing_swap_is_caught(monkeypatch):
 def test_the_proof_covers_each_branch(broken, monkeypatch):
     def without_clearing(*arguments):
         pipeline, count = right(*arguments), next(counter)
-        return pipeline._replace(actions=pipeline.actions[:1]) if count % 2 == broken else pipeline
+        return pipeline._replace(actions=pipeline.actions[:-1]) if count % 2 == broken else pipeline
 
     def either(on: Bit, b: Word) -> Word:
         return scramble(b) if on else scramble(~b)

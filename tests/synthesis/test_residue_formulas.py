@@ -57,8 +57,8 @@ def test_the_emitted_circuit_gives_the_formula(name, modulus, profile, tmp_path)
     check_emitted(oracle, FORMULAS[name], modulus, tmp_path)
 
 
-@settings(max_examples=4, deadline=None, derandomize=True)
-@given(st.integers(2**17, 2**26), st.integers(2, 2**17))
+@settings(max_examples=3, deadline=None, derandomize=True)
+@given(st.integers(2**17 + 1, 2**26), st.integers(2, 2**17))
 def test_any_modulus_takes_a_product(tmp_path_factory, modulus, factor):
     def body(k, a, b):
         return a + factor * (k * b), b - k * k

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Final
 
 from xag2qs._arithmetic import modular
 from xag2qs._arithmetic.heap import Number
@@ -22,6 +22,9 @@ from xag2qs._words.moves import Moves, Wires, bits_on, flips, undone, update
 from xag2qs._words.reductions import adding_bits, adding_windows, dividing
 from xag2qs._words.residue_sum import ResidueSum
 from xag2qs._words.residues import ResidueOperation, oracle_move, shown
+
+# Up to here the planners have the time for a heap of bits, which takes fewer ANDs than rows do.
+_WIDEST_HEAP: Final = 32
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ class ResidueMultiple(ResidueOperation):
         weights, offset = self._weights
         if windows := cheapest_windows(self._weights_on(b), len(total)):
             return adding_windows(windows, total, 0) + dividing(total, self.modulus, offset)
-        if self.is_final:
+        if self.result_width > _WIDEST_HEAP:
             return [adding_bits(self._weights_on(b), offset, total), *dividing(total, self.modulus)]
         rows = partial(modular.weighted_sum, weights=weights, offset=offset, width=len(total))
         summing = oracle_move("create", b, total, lambda net, _: rows(net))
