@@ -69,9 +69,10 @@ def add_weighted_bits(heap: Heap, weights: Mapping[int, int]) -> None:
             heap.add_bit(bit, weight)
 
 
-def cheapest_windows(weights: Mapping[int, int], width: int) -> list[Window]:
+def cheapest_windows(weights: Mapping[int, int], width: int, in_rows: bool = False) -> list[Window]:
     """Groups of literals to look up, or none if adding them one by one takes fewer ANDs.
 
+    `in_rows` they take about twice the ANDs of a heap, since each carry runs to the top.
     A table on w literals takes 2**w - w - 1 ANDs, and then their sum is one row instead of many.
     See Gidney, "Windowed quantum arithmetic", 2019.
     """
@@ -86,7 +87,7 @@ def cheapest_windows(weights: Mapping[int, int], width: int) -> list[Window]:
     # With every weight made positive, no row needs a sign.
     terms = [(bit ^ (weight < 0), abs(weight)) for bit, weight in weights.items() if weight]
     windows = min((_windows(terms, size) for size in range(2, _WIDEST_WINDOW + 1)), key=price)
-    return windows if _and_count(windows, width) < direct.and_count() else []
+    return windows if _and_count(windows, width) < direct.and_count() << in_rows else []
 
 
 def _windows(terms: Window, size: int) -> list[Window]:

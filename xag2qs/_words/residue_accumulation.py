@@ -97,7 +97,7 @@ class ResidueAccumulation(ResidueOperation):
             weights = {bit_on(product[i]): (self.factor << i) % modulus for i in places}
             largest = (1 << low) - 1 + sum(weights.values())
             product = _extended(product[:low], largest, spare)
-            if windows := cheapest_windows(weights, len(product)):
+            if windows := cheapest_windows(weights, len(product), in_rows=True):
                 moves += adding_windows(windows, product, (1 << low) - 1)
             else:
                 moves.append(adding_bits(weights, FALSE, product))

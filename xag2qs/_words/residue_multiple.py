@@ -87,9 +87,9 @@ class ResidueMultiple(ResidueOperation):
     def reducing(self, b: Wires, total: Wires) -> Moves:
         """Put the multiple on the low wires of `total`, and the inverted quotient on the others."""
         weights, offset = self._weights
-        if windows := cheapest_windows(self._weights_on(b), len(total)):
+        if windows := cheapest_windows(self._weights_on(b), len(total), self._adds_rows):
             return adding_windows(windows, total, 0) + dividing(total, self.modulus, offset)
-        if self.result_width > _WIDEST_HEAP:
+        if self._adds_rows:
             return [adding_bits(self._weights_on(b), offset, total), *dividing(total, self.modulus)]
         rows = partial(modular.weighted_sum, weights=weights, offset=offset, width=len(total))
         summing = oracle_move("create", b, total, lambda net, _: rows(net))
@@ -100,7 +100,9 @@ class ResidueMultiple(ResidueOperation):
         """For the literals that the first inputs of any network have."""
         b = Number(bits_on(range(self.result_width)))
         weights, offset = modular.congruent_weights(b, self.modulus, self.factor)
-        if cheapest_windows(weights, (offset + sum(weights.values())).bit_length()):
+        if cheapest_windows(
+            weights, (offset + sum(weights.values())).bit_length(), self._adds_rows
+        ):
             # A table gains nothing from few digits, but small weights shorten the quotient.
             return modular.congruent_weights(b, self.modulus, self.factor, price=int)
         return weights, offset
@@ -108,6 +110,10 @@ class ResidueMultiple(ResidueOperation):
     def _weights_on(self, b: Wires) -> dict[int, int]:
         weights = self._weights[0].items()
         return {bit_on(b[wire_of(bit)]) | bit & 1: weight for bit, weight in weights}
+
+    @property
+    def _adds_rows(self) -> bool:
+        return self.result_width > _WIDEST_HEAP
 
     @property
     def _twos(self) -> int:
