@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 from typing import Final
 
-from xag2qs._arithmetic.heap import Heap, Number
+from xag2qs._arithmetic.heap import Heap, Number, signed_digits
 from xag2qs._arithmetic.ripples import full_adder
 from xag2qs._arithmetic.tables import add_monomials, add_parity, algebraic_normal_form
 from xag2qs._arithmetic.words import resize
@@ -72,7 +73,7 @@ def add_weighted_bits(heap: Heap, weights: Mapping[int, int]) -> None:
 def cheapest_windows(weights: Mapping[int, int], width: int, in_rows: bool = False) -> list[Window]:
     """Groups of literals to look up, or none if adding them one by one takes fewer ANDs.
 
-    `in_rows` they take about twice the ANDs of a heap, since each carry runs to the top.
+    `in_rows` they take more than on a heap: a row for each bit of the highest column.
     A table on w literals takes 2**w - w - 1 ANDs, and then their sum is one row instead of many.
     See Gidney, "Windowed quantum arithmetic", 2019.
     """
@@ -87,7 +88,9 @@ def cheapest_windows(weights: Mapping[int, int], width: int, in_rows: bool = Fal
     # With every weight made positive, no row needs a sign.
     terms = [(bit ^ (weight < 0), abs(weight)) for bit, weight in weights.items() if weight]
     windows = min((_windows(terms, size) for size in range(2, _WIDEST_WINDOW + 1)), key=price)
-    return windows if _and_count(windows, width) < direct.and_count() << in_rows else []
+    columns = Counter(place for _, weight in terms for place, _ in signed_digits(weight, width))
+    ands = width * max(columns.values(), default=0) if in_rows else direct.and_count()
+    return windows if _and_count(windows, width) < ands else []
 
 
 def _windows(terms: Window, size: int) -> list[Window]:
