@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import Final
 
 from xag2qs._logic.blocks import glue_of, live_calls, with_calls_dissolved, with_glue
-from xag2qs._logic.ports import add_same_outputs, cleaned, with_same_inputs
+from xag2qs._logic.busy_glue import BusyGlue
+from xag2qs._logic.ports import cleaned
 from xag2qs._logic.xag import AND, Xag
 
 _MOST_TABULATED_INPUTS: Final = 10
@@ -54,7 +55,7 @@ def distinct_parts(net: Xag) -> list[Part]:
     parts: dict[Hashable, Part] = {}
     for block, runs in {**net.call_counts(), net: 1}.items():
         if not (block.notes.operation and block.notes.operation.is_final) and AND in block.kinds:
-            flat = glue_of(block)
+            flat = BusyGlue(block, glue := glue_of(block)).of(glue)
             part = parts.setdefault(_structure(flat), Part(flat))
             part.blocks.append(block)
             part.runs += runs
@@ -75,10 +76,7 @@ def _rebuilt(block: Xag, gates: Xag | None, callees: dict[Xag, Xag]) -> Xag:
     if gates is None and all(callees[call.block] is call.block for call in calls):
         return block
     if gates is not None:
-        glue = glue_of(block)
-        # Blocks of equal structure may still differ in their ports.
-        better = with_same_inputs(glue)
-        add_same_outputs(better, glue, better.add_network(gates, better.input_literals))
+        better = BusyGlue(block, glue := glue_of(block)).replaced_in(glue, gates)
         result = with_glue(block, better, callees)
         if result is not None and len(live_calls(result)) == len(calls):
             result.notes = replace(block.notes, proved_equal=gates.notes.proved_equal)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cache
 
 from xag2qs._logic.blocks import glue_of, live_calls, with_calls_dissolved
+from xag2qs._logic.busy_glue import BusyGlue
 from xag2qs._logic.xag import Xag
 
 
@@ -16,7 +17,10 @@ def agree_by_blocks(a: Xag, b: Xag, is_proved: Callable[[Xag, Xag], bool]) -> bo
         pairs = paired_blocks(ours, theirs)
         if not pairs or not all(agree(*pair) for pair in pairs):
             return False
-        return have_same_glue(ours, theirs) or is_proved(glue_of(ours), glue_of(theirs))
+        if have_same_glue(ours, theirs):
+            return True
+        glues = glue_of(ours), glue_of(theirs)
+        return is_proved(*map(BusyGlue(ours, *glues).of, glues))
 
     @cache
     def agree(ours: Xag, theirs: Xag) -> bool:

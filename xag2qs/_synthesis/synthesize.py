@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Final
 
 from xag2qs._circuit.calls import inverse
@@ -101,7 +101,7 @@ def _chosen(
         from xag2qs._synthesis.erasing.reversibility import check_inverse
 
         check_inverse(plain, signature, options.inverse, watch)
-    tasks, later = list(nets), []
+    tasks, later = list(nets), list[Task]()
     if role is Role.REPLACING and any(map(is_addition, source.call_counts())):
         adding = with_origin(with_calls_dissolved(source, _is_small_product), source)
         nets[with_sums := task_for(adding)] = adding
@@ -119,7 +119,7 @@ def _chosen(
         raise irreversibility(plain, signature, watch)
     body, task = _within(goal, contest.best, task, watch), contest.winner
     if role is Role.REPLACING:
-        return nets[task], body.body, _forms_in_place(nets[task], signature, body, chooser)
+        return nets[task], body.body, _forms_in_place(task, source, body, chooser)
     if role is Role.CREATED:
         return nets[task], body.body, {ADJOINT: _adjoint(task, body, goal, chooser)}
     controlled = _controlled(task, body, chooser)
@@ -184,14 +184,18 @@ def _tidied(make: Callable[[], Circuit]) -> Circuit:
     return circuit if len(circuit.steps) > _MOST_TIDIED_STEPS else without_cancelling_gates(circuit)
 
 
-def _forms_in_place(net: Xag, signature: Signature, body: Routine, chooser: Chooser) -> Makers:
-    from xag2qs._synthesis.erasing.masking import Masking
+def _forms_in_place(task: Task, source: Xag, body: Routine, chooser: Chooser) -> Makers:
+    @cache
+    def controlled() -> Routine:
+        from xag2qs._synthesis.erasing.controlling import controlled
 
-    masking = Masking(net, signature, body, chooser)
+        as_read = chooser.task(source, task.role, updated=task.updated)
+        return controlled([task, as_read], body, _unhurried(chooser))
+
     return {
         ADJOINT: lambda: body.adjoint,
-        CONTROLLED: partial(masking.circuit, adjoint=False),
-        CONTROLLED_ADJOINT: partial(masking.circuit, adjoint=True),
+        CONTROLLED: lambda: controlled().body,
+        CONTROLLED_ADJOINT: lambda: controlled().adjoint,
     }
 
 

@@ -44,9 +44,9 @@ def add_bits(executor: Executor, target: int, *bits: int) -> None:
     executor.add_into(target, [wire_of(bit) for bit in bits if bit > TRUE], sum(bits) & 1)
 
 
-def invert(executor: Executor, wires: Iterable[int]) -> None:
+def invert(executor: Executor, wires: Iterable[int], on: int = TRUE) -> None:
     for wire in wires:
-        add_bits(executor, wire, TRUE)
+        add_bits(executor, wire, on)
 
 
 def without_plain_start(executor: Executor, row: Row) -> Row:
@@ -96,14 +96,16 @@ def gathered(executor: Executor, bits: Sequence[int]) -> Iterator[int]:
     add_bits(executor, wire_of(first), first & 1, *others)
 
 
-def _and(executor: Executor, link: Sequence[int], b: int, target: int, undo: bool = False) -> None:
+def add_and(
+    executor: Executor, link: Sequence[int], b: int, target: int, undo: bool = False
+) -> None:
     with gathered(executor, link) as a:
         (executor.uncompute if undo else executor.compute)(a, b, target)
 
 
 def _toffoli(executor: Executor, link: Sequence[int], b: int, target: int) -> None:
     if not executor.task.measures and executor.task.and_gate == "ccz":
-        _and(executor, link, b, target)
+        add_and(executor, link, b, target)
     else:
         with gathered(executor, link) as a:
             executor.add_product_into([target], a, b)
@@ -136,7 +138,7 @@ def _ripple(
     def carry_into(place: int, undo: bool) -> None:
         operands = row.link(place - 1, homes[place - 1]), targets[place - 1], wire_of(homes[place])
         if held[place] or not measures:
-            _and(executor, *operands, undo)
+            add_and(executor, *operands, undo)
         else:
             _toffoli(executor, *operands)
 
@@ -222,7 +224,7 @@ def _vent(
         add_bits(executor, target, bits[place])
         if place + 2 < len(bits) or above:
             home = bit_on(executor.wires.allocate())
-            _and(executor, link, target, wire_of(home))
+            add_and(executor, link, target, wire_of(home))
         else:
             home = bit_on(targets[-1])
             _toffoli(executor, link, target, targets[-1])

@@ -102,16 +102,9 @@ class Sum(WordOperation):
 
     def candidates(self, updated: Sequence[int]) -> Iterator[Decomposition]:
         """Where it adds words into `updated`, or subtracts `updated` from them."""
-        if update := self.update(updated):
+        if len(updated) == self.width and (update := Update.of(self.addends, updated)):
             wires = range(sum(operand.width for operand in self.operands))
             yield Decomposition([Gates(update.apply, wires)])
-
-    def update(self, updated: Sequence[int]) -> Update | None:
-        """The sum as rows that are added into those wires, if it is one."""
-        if len(updated) != self.width or any(each.factor for each in self.addends):
-            return None
-        words = [(each.number, each.weight) for each in self.addends]
-        return Update.of(words, updated)
 
     @cached_property
     def styles(self) -> Sequence[Style]:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from xag2qs._arithmetic.heap import Number, signed_digits
 from xag2qs._arithmetic.ripples import rows_of
 from xag2qs._arithmetic.words import resize
 from xag2qs._circuit.executor import Executor
-from xag2qs._logic.xag import TRUE
-from xag2qs._words.adders import Row, add_row, invert, wire_of
+from xag2qs._logic.xag import FALSE, TRUE
+from xag2qs._words.adders import Row, add_and, add_row, bit_on, invert, wire_of
 
 
 class Update(NamedTuple):
@@ -18,12 +19,16 @@ class Update(NamedTuple):
     rows: list[Row]
 
     @classmethod
-    def of(cls, words: Sequence[tuple[Number, int]], updated: Sequence[int]) -> Update | None:
-        """For weighted words whose bits are on wires. Each updated wire must count once."""
+    def of(
+        cls, addends: Sequence[tuple[Number, int, Number | None]], updated: Sequence[int]
+    ) -> Update | None:
+        """For addends whose bits are on wires, and no products. Each updated wire must count once."""
         width, places = len(updated), {wire: place for place, wire in enumerate(updated)}
         columns: list[list[int]] = [[] for _ in updated]
         offset, own = 0, list[tuple[int, int]]()
-        for number, weight in words:
+        for number, weight, factor in addends:
+            if factor:
+                return None
             if max(number.bits, default=TRUE) <= TRUE:
                 offset += weight * number.weights()[TRUE]
                 continue
@@ -42,11 +47,32 @@ class Update(NamedTuple):
         rows = [Row(updated[start:], bits, c) for start, bits, c in rows_of(columns, offset)]
         return cls([wire_of(bit) for _, bit in own if bit & 1], rows)
 
-    def apply(self, executor: Executor, ancillas: float, backward: bool) -> None:
+    def apply(
+        self, executor: Executor, ancillas: float, backward: bool, control: int | None = None
+    ) -> None:
         """To subtract is to add into the complement."""
-        invert(executor, () if backward else self.inverted)
+        on = TRUE if control is None else bit_on(control)
+        invert(executor, () if backward else self.inverted, on)
         for row in reversed(self.rows) if backward else self.rows:
             invert(executor, row.targets if backward else ())
-            add_row(executor, row, ancillas)
+            with _masked(executor, row, on) as masked:
+                add_row(executor, masked, ancillas)
             invert(executor, row.targets if backward else ())
-        invert(executor, self.inverted if backward else ())
+        invert(executor, self.inverted if backward else (), on)
+
+
+@contextmanager
+def _masked(executor: Executor, row: Row, on: int) -> Iterator[Row]:
+    """The row where a bit is one, and else zero."""
+    if on == TRUE:
+        yield row
+        return
+    unknown = [bit for bit in dict.fromkeys((row.carry, *row.bits)) if bit > TRUE]
+    wires = {bit: executor.wires.allocate() for bit in unknown}
+    for bit, wire in wires.items():
+        add_and(executor, [bit], wire_of(on), wire)
+    bits = {FALSE: FALSE, TRUE: on} | {bit: bit_on(wire) for bit, wire in wires.items()}
+    yield Row(row.targets, [bits[bit] for bit in row.bits], bits[row.carry])
+    for bit, wire in wires.items():
+        add_and(executor, [bit], wire_of(on), wire, undo=True)
+        executor.wires.release(wire)

@@ -1,18 +1,19 @@
-"""Controls a circuit in place, for one AND and one qubit for each wire of x.
+"""Controls a circuit in place by masking: one AND and one qubit for each wire that is masked.
 
-Where the control is one, x moves onto new wires. Where it is zero, the circuit runs on zeros, and
-the constant that it makes of them is cleared again.
+Any circuit allows that for all of x. Where the control is one, x moves onto new wires. Where it is
+zero, the circuit runs on zeros, and the constant that it makes of them is cleared again.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cache
 from typing import Final
 
-from xag2qs._circuit.circuit import CALL, CNOT, Circuit, Operation, X
+from xag2qs._circuit.circuit import CALL, CNOT, Operation, X
 from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.signature import Signature
+from xag2qs._circuit.task import Task
 from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._replay.promises import keep_promises
@@ -30,7 +31,7 @@ def branching(
 ) -> Routine:
     """Each is a network that updates its port x, and its routine. The control is the last wire."""
     first, second = (
-        _as_a_whole(net, Signature.of(net, "inplace", ["x"]), routine)
+        _as_a_whole(net, Signature.of(net, "inplace", ["x"]).updated_wires, routine)
         for net, routine in (if_true, if_false)
     )
     return _masked(range(first.width - 1), first, second, solver)
@@ -59,27 +60,24 @@ def _masked(
     return both_ways(pipeline.width, solver, run)
 
 
-def _as_a_whole(net: Xag, signature: Signature, routine: Routine) -> Pipeline:
+def _as_a_whole(net: Xag, updated: Sequence[int], routine: Routine) -> Pipeline:
     """The last wire is one where the circuit is idle. It then runs on an input that is allowed."""
     width, promises = net.input_count, all_promises_of(net)
     start = keep_promises([0] * width, promises, TRUE)
-    end = signature.mapping(start, (), net.simulate(start, TRUE)).after
+    outputs = dict(zip(updated, net.simulate(start, TRUE), strict=True))
+    end = [outputs.get(wire, bit) for wire, bit in enumerate(start)]
     setting, clearing = ([(CNOT, width, w, 0) for w in range(width) if x[w]] for x in (start, end))
     return Pipeline(width + 1, [setting, Run(routine, [*range(width)]), clearing], [])
 
 
 class Masking:
-    def __init__(self, net: Xag, signature: Signature, routine: Routine, solver: Solver) -> None:
-        self._net, self._signature, self._routine, self._solver = net, signature, routine, solver
-        self._width = net.input_count
+    def __init__(self, task: Task, routine: Routine, solver: Solver) -> None:
+        self._net, self._updated, self._routine = task.net, task.updated, routine
+        self._width, self._solver = task.net.input_count, solver
 
-    def circuit(self, adjoint: bool) -> Circuit:
-        return self._controlled.adjoint if adjoint else self._controlled.body
-
-    @cached_property
-    def _controlled(self) -> Routine:
-        pipeline = self._call_by_call() or _as_a_whole(self._net, self._signature, self._routine)
-        return _masked(self._signature.updated_wires, pipeline, None, self._solver)
+    def routine(self) -> Routine:
+        pipeline = self._call_by_call() or _as_a_whole(self._net, self._updated, self._routine)
+        return _masked(self._updated, pipeline, None, self._solver)
 
     def _call_by_call(self) -> Pipeline | None:
         body = self._routine.body
