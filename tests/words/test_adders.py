@@ -1,17 +1,22 @@
 """Sums in place: the ripple, the narrow adders, and moves that are calls."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 from random import Random
 
 import pytest
+from oracles import in_place
 
 import xag2qs
-from xag2qs import Xag
+from xag2qs import Bit, UInt, Xag, block, rotate_left, select
 from xag2qs._arithmetic.heap import Number
 from xag2qs._circuit.calls import operations_of
-from xag2qs._circuit.program import ADJOINT, BODY
+from xag2qs._circuit.cost import toffoli_count
+from xag2qs._circuit.program import ADJOINT, BODY, CONTROLLED
 from xag2qs._circuit.signature import Signature
+from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.operation import Decomposition, Gates, Operand, WordOperation, block_of
+from xag2qs._optimize.hierarchy import distinct_parts
 from xag2qs._options import Options
 from xag2qs._replay.cases import QUICK, Cases
 from xag2qs._replay.concrete import replay_on_cases
@@ -91,3 +96,92 @@ def test_moves_of_one_operation_call_one_circuit():
     assert (routine.toffolis, routine.ancillas) == (4 * 7, 7)
     net.add_output("y", net.add_call(block, [bit for port in ports for bit in port]))
     assert xag2qs.verify(xag2qs.compile(net, kind="inplace", update=["b"])).proved
+
+
+Word = UInt[16]
+# Each update of b, with the ANDs that a control adds.
+UPDATES = {
+    "sum": (lambda on, a, k, b: b + a, 16),
+    "from the other": (lambda on, a, k, b: a - b, 17),
+    "constant": (lambda on, a, k, b: b + 1, 1),
+    "function": (lambda on, a, k, b: b + ((a | k) ^ 0x55), 16),
+    "if": (lambda on, a, k, b: b + select(on, a, 0), 1),
+    "feistel": (lambda on, a, k, b: b ^ (a & rotate_left(a, 3)) ^ a ^ k, 16),
+    "anything": (lambda on, a, k, b: rotate_left(Word.wrap(b + a), 3) ^ k, 49),
+}
+
+
+@pytest.mark.parametrize("name", UPDATES)
+def test_a_control_reaches_only_the_part_that_acts(name):
+    update, most = UPDATES[name]
+
+    def step(on: Bit, a: Word, k: Word, b: Word) -> Word:
+        return Word.wrap(update(on, a, k, b))
+
+    oracle = in_place(step, update=["b"])
+    assert toffoli_count(oracle._program.form(CONTROLLED)) <= oracle.cost.toffoli_count + most
+
+
+def run_kmx(oracle, path, values):
+    """The ports after the emitted circuit, for each tuple of values. The phase must be right."""
+    kickmix = pytest.importorskip("kickmix")
+    oracle.write(path)
+    simulator = kickmix.Simulator(batch_size=len(values), seed=1)
+    widths = [port.width for port in oracle.source.input_ports]
+    starts = [0, *accumulate(widths)]
+    packed = [sum(x << start for x, start in zip(each, starts, strict=False)) for each in values]
+    for wire, word in enumerate(transposed(packed, starts[-1])):
+        simulator.write_across_shots(kickmix.q(wire), word)
+    simulator.do(kickmix.Circuit(path.read_text()))
+    assert not simulator.read_phase_flipped_across_shots(out=int)
+    words = [simulator.read_across_shots(kickmix.q(w), out=int) for w in range(oracle.cost.qubits)]
+    assert not any(words[starts[-1] :])
+    return [
+        tuple(
+            state >> start & (1 << width) - 1 for start, width in zip(starts, widths, strict=False)
+        )
+        for state in transposed(words, len(values))
+    ]
+
+
+@pytest.mark.parametrize("profile", ["adaptive", "base"])
+def test_a_wide_sum_takes_one_and_for_each_bit(profile, tmp_path):
+    wide, rng = UInt[1024], Random(0)
+
+    def add(a: wide, b: wide) -> wide:
+        return wide.wrap(b + a)
+
+    oracle = xag2qs.compile(add, kind="inplace", update=["b"], profile=profile, optimize=0)
+    assert oracle.cost.toffoli_count == 1023 * (1 + (profile == "base"))
+    pairs = [(1, 2**1024 - 1), *((rng.getrandbits(1024), rng.getrandbits(1024)) for _ in range(31))]
+    assert run_kmx(oracle, tmp_path / "o.kmx", pairs) == [(a, (a + b) % 2**1024) for a, b in pairs]
+
+
+@pytest.mark.parametrize(("width", "constant"), [(32, 1), (100, -(3**60))])
+def test_a_constant_is_added_on_three_ancillas(width, constant, tmp_path):
+    word, rng = UInt[width], Random(0)
+
+    def add(b: word) -> word:
+        return word.wrap(b + constant)
+
+    oracle = xag2qs.compile(add, kind="inplace", max_qubits=width + 3)
+    assert oracle.cost.toffoli_count < 4 * width
+    values = [(-constant % 2**width,), *((rng.getrandbits(width),) for _ in range(63))]
+    expected = [((b + constant) % 2**width,) for (b,) in values]
+    assert run_kmx(oracle, tmp_path / "o.kmx", values) == expected
+    assert xag2qs.verify(oracle).proved
+
+
+def test_the_optimiser_sees_no_signal_that_only_passes_between_calls():
+    @block
+    def shift(a: Word, b: Word) -> tuple[Word, Word]:
+        return b, Word.wrap(a + b)
+
+    def run(a: Word, b: Word) -> Word:
+        a &= b
+        for _ in range(20):
+            a, b = shift(a, b)
+        return b
+
+    (glue,) = distinct_parts(xag2qs.from_function(run))
+    assert (glue.network.input_count, glue.network.output_count) == (33, 33)

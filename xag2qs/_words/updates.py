@@ -22,7 +22,7 @@ class Update(NamedTuple):
     def of(
         cls, addends: Sequence[tuple[Number, int, Number | None]], updated: Sequence[int]
     ) -> Update | None:
-        """For addends whose bits are on wires, and no products. Each updated wire must count once."""
+        """For addends on wires. None if any is a product, or an updated wire is out of place."""
         width, places = len(updated), {wire: place for place, wire in enumerate(updated)}
         columns: list[list[int]] = [[] for _ in updated]
         offset, own = 0, list[tuple[int, int]]()

@@ -18,7 +18,7 @@ from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.program import BODY
 from xag2qs._circuit.signature import Role
 from xag2qs._circuit.task import Task
-from xag2qs._logic.blocks import flattened, live_calls, operands_of
+from xag2qs._logic.blocks import live_calls, operands_of
 from xag2qs._logic.linear import linear_hashes
 from xag2qs._logic.ports import with_control
 from xag2qs._logic.simulation import random_patterns
@@ -28,7 +28,6 @@ from xag2qs._synthesis.erasing.kept_logic import around, interleaved
 from xag2qs._synthesis.erasing.masking import Masking
 from xag2qs._synthesis.erasing.routines import both_ways
 from xag2qs._synthesis.routine import Price, Routine
-from xag2qs._words.simplify import simplified
 from xag2qs._words.sum import addends_of, sum_in
 from xag2qs._words.updates import Update
 
@@ -149,10 +148,8 @@ def _is_idle(task: Task, zeros: set[int], chooser: Chooser) -> bool:
         return False
     copy = Xag(net.name)
     x = masked(copy.add_input("x", task.floor))
-    copy.add_output("y", copy.add_network(net, x))
-    flat = flattened(simplified(copy))  # A product with zero is dropped as a whole.
-    inputs = flat.input_literals
-    return _are_equal(flat, flat.output_literals, [inputs[wire] for wire in task.updated])
+    outputs = copy.add_network(net, x, flatten=True)
+    return _are_equal(copy, outputs, [x[wire] for wire in task.updated])
 
 
 def _are_equal(net: Xag, ours: Sequence[int], theirs: Sequence[int]) -> bool:

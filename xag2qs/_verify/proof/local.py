@@ -6,8 +6,9 @@ have, and running backward they reach old values again by other ANDs.
 
 from __future__ import annotations
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Sequence
+from functools import partial
 from typing import Final
 
 from xag2qs._logic.xag import Xag
@@ -23,6 +24,7 @@ from xag2qs._verify.proof.tables import Address, is_table
 # Masks are as wide as the list of atoms, so memory is quadratic: about 1 GB at this size.
 MOST_ATOMS: Final = 90_000
 _RECENT_PRODUCTS: Final = 12
+_COFACTORS: Final = 6  # that are remembered for each factor of a product
 
 
 class TooManyAtomsError(Exception):
@@ -61,6 +63,7 @@ class LocalAlgebra(Algebra):
         self._equals: dict[int, int] = {}  # the products that were found to be parities
         self._proved: set[int] = set()
         self._recent: deque[Product] = deque(maxlen=_RECENT_PRODUCTS)
+        self._cofactors = defaultdict[int, deque[int]](partial(deque, maxlen=_COFACTORS))
         self._nearby = Neighbourhood([], [])
         self._addresses: dict[tuple[int, ...], Address] = {}
         self._network_keys: set[int] = set()
@@ -95,7 +98,10 @@ class LocalAlgebra(Algebra):
         if key in self._indices:
             self.atoms.repeat(self._indices[key])
         known = self._known_product(key, a, b)
+        known = self._distributed_product(key, a, b) if known is None else known
         value = self._new_product(key, a, b) if known is None else known
+        for factor, other in ((a, b), (b, a), (a ^ b, a)) if key else ():
+            self._cofactors[factor & FINGERPRINT].append(other)
         self._recent.append(Product(value, a, b))
         return linear ^ value
 
@@ -144,6 +150,24 @@ class LocalAlgebra(Algebra):
                 return parity
         if self._is_reading_network or key in self._network_keys:
             return self._product_atom(key, a, b)
+        return None
+
+    def _distributed_product(self, key: int, a: int, b: int) -> int | None:
+        """p(d + w) = pd + pw, which is how a circuit works on a borrowed wire d."""
+        for factor, other, linear in ((a, b, 0), (b, a, 0), (a ^ b, a, a)):
+            for part in self._cofactors.get(factor & FINGERPRINT, ()):
+                total = linear
+                for each in (part, part ^ other):
+                    offset, its_key, _, _ = split_product(factor, each)
+                    if its_key in self._indices:
+                        total ^= offset ^ self.atoms.parity(self._indices[its_key])
+                    elif its_key in self._equals:
+                        total ^= offset ^ self._equals[its_key]
+                    else:
+                        break
+                else:
+                    self._equals[key] = total
+                    return total
         return None
 
     def _plain_product(self, a: int, b: int) -> int:
