@@ -11,7 +11,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from xag2qs._arithmetic import words
-from xag2qs._circuit.signature import Register, Role, Signature
 from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import live_calls, operands_of
 from xag2qs._logic.copying import copied, finish_copy, start_copy
@@ -60,11 +59,7 @@ def by_guard(guarded: Guarded, task: Task, chooser: Chooser, ancillas: float) ->
     inner = chooser.in_place(branch, task.updated, ancillas - width - 1)
     flag = chooser.eraser.stages.block_out_of_place(condition, "fresh", ancillas - 1)
     flag, wires = Routine(1, flag.body, flag.adjoint), [*range(width + 1)]
-    registers = tuple(
-        Register("x", 1, Role.UPDATED if wire in task.updated else Role.KEPT) for wire in wires[:-1]
-    )
-    masking = Masking(branch, Signature("inplace", registers, ()), inner, chooser)
-    controlled = Routine(width, masking.circuit(adjoint=False), masking.circuit(adjoint=True))
+    controlled = Masking(replace(task, net=branch), inner, chooser).routine()
     runs = [Run(flag, wires), Run(controlled, wires), Run(flag.inverse, wires)]
     return routine_of(Pipeline(width + 1, [*runs], []), width, chooser)
 
