@@ -105,9 +105,13 @@ def _chosen(
     if role is Role.REPLACING and any(map(is_addition, source.call_counts())):
         adding = with_origin(with_calls_dissolved(source, _is_small_product), source)
         nets[with_sums := task_for(adding)] = adding
-        # Under a cap it would repeat the searches of the others, unless it needs none.
-        is_quick = goal == Goal() or chooser.eraser.rewiring(with_sums)
-        tasks, later = ([with_sums, *tasks], []) if is_quick else (tasks, [with_sums])
+        rewiring = chooser.eraser.rewiring(with_sums)
+        if rewiring and rewiring.are_ripples(adding) and adding.and_count <= plain.and_count:
+            tasks = [with_sums]  # Its gates would only lead to the same adders, and slowly.
+        elif rewiring or goal == Goal():
+            tasks = [with_sums, *tasks]
+        else:
+            later = [with_sums]  # Under a cap it would repeat the searches of the others.
     contest = chooser.closest(tasks, goal)
     if later and contest.best and not contest.fits:
         contest = chooser.closest([*later, contest.winner or task], goal)

@@ -20,6 +20,8 @@ from xag2qs._synthesis.erasing.routines import Solver, both_ways, routine_by_inv
 from xag2qs._synthesis.erasing.stages import ONE, Vector
 from xag2qs._synthesis.linear_maps import linear_steps, swaps_to
 from xag2qs._synthesis.routine import Routine
+from xag2qs._words.sum import sum_in
+from xag2qs._words.updates import Update
 
 
 def pipeline_routine(
@@ -75,6 +77,15 @@ class Rewiring(NamedTuple):
     steps: list[tuple[int, tuple[int, ...], list[int]]]  # a node, its dying operands, their wires
     finals: list[int]  # the literal that each wire is to hold
     places: list[int]  # where those end up
+
+    def are_ripples(self, net: Xag) -> bool:
+        """Whether each call adds one word into another."""
+        calls = {
+            (net.calls[node].block, dying) for node, dying, _ in self.steps if node in net.calls
+        }
+        sums = ((sum_in(block), dying) for block, dying in calls)
+        updates = (each and Update.of(each.addends, dying) for each, dying in sums)
+        return all(update and len(update.rows) == 1 for update in updates)
 
 
 def rewiring_of(task: Task) -> Rewiring | None:

@@ -74,7 +74,9 @@ class Pipeline(NamedTuple):
             for each in routines
             if each.operation and (not each.optional or uses[each.operation] >= _FEWEST_CALLS)
         }
-        return uses if called and len(uses) <= _MOST_OPERATIONS else called
+        # A sum is short in Q#, so there may be any number of them.
+        others = [each for each in uses if not (each and each.block.is_inline)]
+        return uses if called and len(others) <= _MOST_OPERATIONS else called
 
 
 class LostSignalError(StuckError):
