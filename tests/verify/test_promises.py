@@ -96,4 +96,4 @@ def test_a_result_that_may_be_too_large_breaks_a_promise(flip, is_kept):
     net.add_output("y", net.add_call(block, net.add_call(block, net.input_literals)))
     functions = Functions(net, Algebra(), Callees({block: set()}, frozenset([block])), Watch())
     functions.outputs()
-    assert Ranges(Watch()).are_kept(functions, {block}) == is_kept
+    assert Ranges(Watch(), lambda _: False).are_kept(functions, {block}) == is_kept

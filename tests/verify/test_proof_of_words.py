@@ -18,7 +18,6 @@ from xag2qs._logic.ports import add_same_outputs, origin_of, with_origin, with_s
 from xag2qs._oracle import _rewrites_of
 from xag2qs._prove.check import compare_by_position
 from xag2qs._prove.polynomials import nodes_of, polynomial_of
-from xag2qs._prove.substitution import Substitution
 from xag2qs._prove.words import WordProver
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.proof.optimization import REWRITES, RewriteProver
@@ -218,9 +217,9 @@ def random_sums(rng):
 @given(st.integers(0, 1 << 32))
 def test_a_word_is_never_given_a_wrong_interval_or_value(seed):
     net = random_sums(random.Random(seed))
-    on, modulus = Substitution(net, time.monotonic() + 60), 1 << net.output_count
-    word = Number(net.output_literals)
-    left, _ = on.remainder(polynomial_of(net, word), modulus)
+    on, modulus = word_prover().miter(net).claims, 1 << net.output_count
+    word = Number(on.net.add_network(net, on.net.input_literals))
+    left = on.remainder(polynomial_of(on.net, word), modulus, is_wanted=lambda _: True)
     low, high = on.meanings.bounds(word, set())
     is_in_inputs = all(0 < nodes_of(x).start <= net.input_count for x in left.variables)
     for value in range(0, 1 << net.input_count, 3):

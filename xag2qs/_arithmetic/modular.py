@@ -8,10 +8,11 @@ from itertools import accumulate
 from typing import Final
 
 from xag2qs._arithmetic import words
-from xag2qs._arithmetic.heap import Heap, Number, signed_digits
-from xag2qs._arithmetic.multiples import add_weighted_bits
+from xag2qs._arithmetic.heap import Number, signed_digits
+from xag2qs._arithmetic.multiples import WeightedSum, add_weighted_sum
 from xag2qs._arithmetic.tables import add_table, tables_of
 from xag2qs._arithmetic.words import Bits
+from xag2qs._logic.operation import block_of
 from xag2qs._logic.xag import Xag
 
 # The last step of a reduction looks up a residue for at most this many leading bits.
@@ -102,10 +103,12 @@ def congruent_weights(
 
 
 def weighted_sum(net: Xag, weights: Mapping[int, int], offset: int, width: int) -> list[int]:
-    heap = Heap(net, max(width, 1))
-    heap.add_constant(offset)
-    add_weighted_bits(heap, weights)
-    return heap.total()
+    """Within an operation it is a call, which its block dissolves and its proof follows."""
+    if not net.notes.operation or not weights:
+        return add_weighted_sum(net, weights, offset, max(width, 1))
+    return net.add_call(
+        block_of(WeightedSum((*weights.values(),), offset, max(width, 1))), [*weights]
+    )
 
 
 def add_either(net: Xag, a: Bits, condition: int, if_true: int, if_false: int) -> list[int]:

@@ -60,6 +60,46 @@ class WindowSum(WordOperation):
         return total
 
 
+@dataclass(frozen=True)
+class WeightedSum(WordOperation):
+    """The low `width` bits of `offset` plus the weight of each bit."""
+
+    weights: tuple[int, ...]
+    offset: int
+    width: int
+
+    @property
+    def name(self) -> str:
+        return "add_weights"
+
+    @property
+    def summary(self) -> str:
+        return f"A sum of any of {len(self.weights):,} constants, on {self.width:,} bits."
+
+    @property
+    def operands(self) -> Sequence[Operand]:
+        return [Operand("x", len(self.weights))]
+
+    @property
+    def result_width(self) -> int:
+        return self.width
+
+    @property
+    def is_inline(self) -> bool:
+        return True
+
+    def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
+        weights = dict(zip(operands[0], self.weights, strict=True))
+        return add_weighted_sum(net, weights, self.offset, self.width)
+
+
+def add_weighted_sum(net: Xag, weights: Mapping[int, int], offset: int, width: int) -> list[int]:
+    heap = Heap(net, width)
+    heap.add_constant(offset)
+    add_weighted_bits(heap, weights)
+    return heap.total()
+
+
 def add_weighted_bits(heap: Heap, weights: Mapping[int, int]) -> None:
     """Add each literal with its weight, through tables if that takes fewer ANDs."""
     if windows := cheapest_windows(weights, heap.width):

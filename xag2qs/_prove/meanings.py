@@ -6,19 +6,33 @@ All of it rests on lemmas: that the gates of some blocks give their operations' 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import islice, pairwise
+from typing import Final
 
 from xag2qs._arithmetic.heap import Number
-from xag2qs._arithmetic.multiples import WindowSum
+from xag2qs._arithmetic.multiples import WeightedSum, WindowSum
 from xag2qs._logic.blocks import maker_of
 from xag2qs._logic.operation import WordOperation
-from xag2qs._logic.xag import FALSE, Call, Xag
-from xag2qs._prove.polynomials import Polynomial, node_weights, polynomial_of, run, unknown
+from xag2qs._logic.xag import FALSE, TRUE, Call, Promise, Xag
+from xag2qs._prove.polynomials import (
+    Polynomial,
+    node_weights,
+    nodes_of,
+    polynomial_of,
+    run,
+    start_of,
+    unknown,
+)
 from xag2qs._words.products import trailing_zeros
+from xag2qs._words.residues import ResidueOperation
 from xag2qs._words.sum import Addend, Sum
+
+_MOST_ODD_TERMS: Final = 4
+
+_Interval = tuple[int, int]
 
 
 def addends_in(operation: WordOperation | None, arguments: Sequence[int]) -> list[Addend] | None:
@@ -26,11 +40,24 @@ def addends_in(operation: WordOperation | None, arguments: Sequence[int]) -> lis
     if isinstance(operation, Sum):
         literals = [FALSE, *arguments]
         return [addend.on(literals) for addend in operation.addends]
+    if not isinstance(operation, WindowSum | WeightedSum):
+        return None
+    bits = iter(arguments)
+    addends = [Addend(Number([next(bits)]), weight) for weight in operation.weights]
     if isinstance(operation, WindowSum):
-        bits = iter(arguments)
-        window = [Addend(Number(list(islice(bits, 1))), weight) for weight in operation.weights]
-        return [*window, Addend(Number(list(bits)))]
-    return None
+        return [*addends, Addend(Number(list(bits)))]
+    return [*addends, Addend(Number([TRUE]), operation.offset)]
+
+
+def formula_in(operation: WordOperation | None) -> ResidueOperation | None:
+    """The operation, if it is a polynomial in residues."""
+    is_one = isinstance(operation, ResidueOperation) and operation.is_algebraic(operation.modulus)
+    return operation if is_one and isinstance(operation, ResidueOperation) else None
+
+
+def operands_in(operation: WordOperation, arguments: Iterable[int]) -> list[list[int]]:
+    bits = iter(arguments)
+    return [list(islice(bits, operand.width)) for operand in operation.operands]
 
 
 def total_of(net: Xag, addends: Sequence[Addend]) -> Polynomial:
@@ -42,27 +69,35 @@ def total_of(net: Xag, addends: Sequence[Addend]) -> Polynomial:
 
 @dataclass(eq=False)
 class Word:
-    """The results of a call. Its low `width` bits are a number from `low` to `high`.
+    """Some nodes, the low `width` of which are a number from `low` to `high`.
 
     That number is signed if `low` is negative, and then the bits above repeat its sign. Otherwise
-    they are the constant `top`. It is the sum of the addends and `offset`, unless it `wraps`.
+    they are the constant `top`. It differs from the `polynomial` by a multiple of the `modulus`.
     """
 
-    net: Xag
-    call: Call
-    addends: Sequence[Addend]
+    nodes: range
     width: int
     low: int
     high: int
     top: int = 0
-    offset: int = 0
-    wraps: bool = False
+    polynomial: Callable[[], Polynomial] = Polynomial
+    modulus: int = 0
+    lemma: Xag | None = None  # the block that must give its operation's value
     sources: set[Word] = field(default_factory=set)  # whose intervals gave its own
+
+    @classmethod
+    def exact(cls, nodes: range, ends: _Interval, value: Callable[[], Polynomial]) -> Word:
+        """For a value that fits the nodes."""
+        low, high = ends
+        if low < 0 <= high:
+            return cls(nodes, max(~low, high).bit_length() + 1, low, high, 0, value)
+        width = (low ^ high).bit_length()
+        top, base = (high >> width) % (1 << len(nodes) - width), high >> width << width
+        return cls(nodes, width, low - base, high - base, top, lambda: value() - base)
 
     @cached_property
     def value(self) -> Polynomial:
-        quotient = Polynomial.variable(unknown(self.call.nodes.start), self.wraps << self.width)
-        return total_of(self.net, self.addends) + self.offset - quotient
+        return self.polynomial() - Polynomial.variable(unknown(self.nodes.start), self.modulus)
 
     @cached_property
     def first(self) -> int:
@@ -72,12 +107,12 @@ class Word:
 
     @property
     def cuts(self) -> set[int]:
-        places = 0, self.first, self.width - (self.low < 0), self.width, len(self.call.nodes)
-        return {self.call.nodes.start + place for place in places}
+        places = 0, self.first, self.width - (self.low < 0), self.width, len(self.nodes)
+        return {self.nodes.start + place for place in places}
 
     def constants(self, cuts: set[int]) -> dict[int, Polynomial]:
         """The runs between `cuts` that are constant, or repeat the sign."""
-        start, values = self.call.nodes.start, {}
+        start, values = self.nodes.start, {}
         known = self.value.terms.get((), 0) % (1 << self.first) | self.top << self.width
         sign = Polynomial.variable(run(start + self.width - 1), self.low < 0)
         for low, high in pairwise(sorted(cuts)):
@@ -89,7 +124,7 @@ class Word:
 
     def lowest_run(self, cuts: set[int]) -> dict[int, Polynomial]:
         """The lowest unknown run between `cuts`, as the value less the runs above it."""
-        first, stop = (self.call.nodes.start + place for place in (self.first, self.width))
+        first, stop = (self.nodes.start + place for place in (self.first, self.width))
         weights = {
             run(low, high - low): (-1 if high == stop and self.low < 0 else 1) << low - first
             for low, high in pairwise(sorted(cut for cut in cuts if first <= cut <= stop))
@@ -101,82 +136,159 @@ class Word:
         terms += (((variable,), -weight) for variable, weight in weights.items())
         return {lowest: Polynomial(terms) * sign}
 
+    def lowest_bit(self) -> Polynomial | None:
+        """The first that is not constant, if it is the XOR of a few products of bits."""
+        odd = [key for key, weight in self.value.terms.items() if weight >> self.first & 1]
+        if len(odd) > _MOST_ODD_TERMS or not all(nodes_of(x) for key in odd for x in key):
+            return None
+        parity = Polynomial()
+        for key in odd:
+            term = Polynomial([(tuple(sorted({run(start_of(x)) for x in key})), 1)])
+            parity += term - 2 * term * parity
+        return parity
+
+    def with_sign(self, sign: int) -> Word:
+        """Its interval in one of two cases."""
+        half = 1 << self.width - 1
+        low, high = (self.low + half, half - 1) if sign else (0, self.high)
+        return replace(self, width=self.width - 1, low=low, high=high, top=-sign)
+
+    def bounds(self, places: dict[int, int]) -> _Interval:
+        """Of some weighted bits. Its interval tells, if they are a multiple of its top bits."""
+        width, constant = self.width, 0
+        weights = {place: weight for place, weight in places.items() if place < width}
+        for place in places.keys() - weights.keys():
+            if self.low < 0:
+                weights[width - 1] = weights.get(width - 1, 0) + places[place]
+            constant += places[place] * (self.top >> place - width & 1)
+        shift = min(weights, default=0)
+        pattern = {place: 1 << place - shift for place in range(shift, width)}
+        if self.low < 0:
+            pattern[width - 1] *= -1
+        unit = weights[shift] * pattern[shift] if weights else 0
+        if weights == {place: unit * weight for place, weight in pattern.items()}:
+            low, high = sorted((unit * (self.low >> shift), unit * (self.high >> shift)))
+        else:
+            low, high = _bounds_of_bits(weights)
+        return constant + low, constant + high
+
 
 class Meanings:
     """The network may grow between questions."""
 
-    def __init__(self, net: Xag) -> None:
-        self.net = net
-        self._words: dict[int, Word] = {}
+    def __init__(
+        self,
+        net: Xag,
+        promises: Iterable[Promise],
+        is_below: Callable[[Sequence[int], int], bool],
+    ) -> None:
+        """An operation on residues means something only where its operands are shown to be such."""
+        self.net, self._is_below = net, is_below
+        self._words: dict[int, Word] = {}  # by input, and by the node of a call
         self._seen = 0
+        for _, start, width, limit in promises:
+            nodes = range(start + 1, start + 1 + width)
+            self._words.update(dict.fromkeys(nodes, Word(nodes, width, 0, limit - 1)))
+
+    def state(self, word: Word) -> None:
+        """For a call of no operation."""
+        self._words[word.nodes.start] = word
 
     def word_at(self, node: int) -> Word | None:
-        """For the node of a call."""
         while self._seen <= node:
             call, self._seen = self.net.calls.get(self._seen), self._seen + 1
-            if call and (addends := addends_in(call.block.notes.operation, call.arguments)):
-                self._words[call.nodes.start] = self._sum(call, addends)
-        return self._words.get(node)
+            if call and (word := self._sum(call) or self._residue(call)):
+                self._words[call.nodes.start] = word
+        return self._words.get(maker_of(self.net, node))
 
-    def bounds(self, number: Number, sources: set[Word]) -> tuple[int, int]:
-        """The words whose intervals are used join `sources`."""
+    def bounds(
+        self, number: Number, sources: set[Word], case: dict[Word, Word] | None = None
+    ) -> _Interval:
+        """The words whose intervals are used join `sources`. A `case` narrows some of them."""
         weights = node_weights(number)
         low = high = weights.pop(0, 0)
-        groups: dict[int, dict[int, int]] = defaultdict(dict)
+        groups: dict[Word | None, dict[int, int]] = defaultdict(dict)
         for node, weight in weights.items():
-            maker = maker_of(self.net, node)
-            groups[maker][node - maker] = weight
-        for maker, places in groups.items():
+            word = self.word_at(node)
+            groups[word][node - word.nodes.start if word else node] = weight
+        for word, places in groups.items():
             ends = _bounds_of_bits(places)
-            if (word := self.word_at(maker)) and (tighter := _bounds_in(word, places)) != ends:
+            if word and (tighter := (case or {}).get(word, word).bounds(places)) != ends:
                 ends = max(ends[0], tighter[0]), min(ends[1], tighter[1])
                 sources.add(word)
             low, high = low + ends[0], high + ends[1]
         return low, high
 
-    def _sum(self, call: Call, addends: Sequence[Addend]) -> Word:
-        low, high, sources = 0, 0, set[Word]()
+    def _residue(self, call: Call) -> Word | None:
+        if not (operation := formula_in(call.block.notes.operation)):
+            return None
+        operands, modulus = operands_in(operation, call.arguments), operation.modulus
+        if not all(self._is_below(bits, modulus) for bits in operands):
+            return None
+
+        def value() -> Polynomial:
+            words = [polynomial_of(self.net, Number(bits)) for bits in operands]
+            return Polynomial.of(operation.polynomial(*words))
+
+        return Word(call.nodes, len(call.nodes), 0, modulus - 1, 0, value, modulus, call.block)
+
+    def _sum(self, call: Call) -> Word | None:
+        if not (given := addends_in(call.block.notes.operation, call.arguments)):
+            return None
+        net, nodes, size = self.net, call.nodes, 1 << len(call.nodes)
+        for addends, signed in self._readings(given, call):
+            sources = {signed} if signed else set()
+            cases = [{signed: signed.with_sign(bit)} for bit in (0, 1)] if signed else [{}]
+            ends = [self._interval(addends, sources, case) for case in cases]
+            for base in (0, -size // 2):
+                offsets = [-((low - base) // size) * size for low, _ in ends]
+                low = min(low + offset for (low, _), offset in zip(ends, offsets, strict=True))
+                high = max(high + offset for (_, high), offset in zip(ends, offsets, strict=True))
+                if high < base + size:
+                    sign = Number([2 * signed.nodes[signed.width - 1]] if signed else [])
+                    whole = [Addend(Number([TRUE]), offsets[0]), *addends]
+                    whole.append(Addend(sign, offsets[-1] - offsets[0]))
+                    word = Word.exact(nodes, (low, high), partial(total_of, net, whole))
+                    return replace(word, lemma=call.block, sources=sources)
+        return Word(
+            nodes, len(nodes), 0, size - 1, 0, partial(total_of, net, given), size, call.block
+        )
+
+    def _readings(
+        self, addends: list[Addend], call: Call
+    ) -> Iterator[tuple[list[Addend], Word | None]]:
+        """Ways in which a sum may be shown not to wrap: as it is, signed, or by cases of a sign."""
+        width = len(call.nodes)
+        yield addends, None
+        if any(len(each.number.bits) == width for each in addends):
+            numbers = (Number(x.bits, x.signed or len(x.bits) == width) for x, _, _ in addends)
+            yield [x._replace(number=y) for x, y in zip(addends, numbers, strict=True)], None
+        for node in sorted({literal >> 1 for literal in call.arguments}):
+            if (word := self.word_at(node)) and word.low < 0 and node == word.nodes[word.width - 1]:
+                yield addends, word
+
+    def _interval(
+        self, addends: Sequence[Addend], sources: set[Word], case: dict[Word, Word]
+    ) -> _Interval:
+        low = high = 0
         for number, weight, factor in addends:
-            factors = self.bounds(factor, sources) if factor else (1,)
-            corners = [x * y for x in self.bounds(number, sources) for y in factors]
+            factors = self.bounds(factor, sources, case) if factor else (1,)
+            corners = [x * y for x in self.bounds(number, sources, case) for y in factors]
             if factor == number:
                 corners = [max(corner, 0) for corner in corners]
             low += min(corner * weight for corner in corners)
             high += max(corner * weight for corner in corners)
-        full, top = len(call.nodes), 0
-        offset = -(high >> full << full)
-        if low + offset >= 0:
-            width = (low ^ high).bit_length()
-            top = high + offset >> width
-            offset -= top << width
-        else:
-            width = max(~(low + offset), high + offset).bit_length() + 1
-        if width > full:
-            return Word(self.net, call, addends, full, 0, (1 << full) - 1, wraps=True)
-        ends = low + offset, high + offset
-        return Word(self.net, call, addends, width, *ends, top, offset, sources=sources)
+        return low, high
 
 
-def _bounds_of_bits(weights: dict[int, int]) -> tuple[int, int]:
+def lemmas_under(words: set[Word]) -> set[Xag]:
+    pending, found = list(words), set(words)
+    while pending:
+        pending += (new := pending.pop().sources - found)
+        found |= new
+    return {word.lemma for word in found if word.lemma}
+
+
+def _bounds_of_bits(weights: dict[int, int]) -> _Interval:
     negative = sum(weight for weight in weights.values() if weight < 0)
     return negative, sum(weights.values()) - negative
-
-
-def _bounds_in(word: Word, places: dict[int, int]) -> tuple[int, int]:
-    """Of weighted bits of a word. Its interval tells, if they are a multiple of its top bits."""
-    width, constant = word.width, 0
-    weights = {place: weight for place, weight in places.items() if place < width}
-    for place in places.keys() - weights.keys():
-        if word.low < 0:
-            weights[width - 1] = weights.get(width - 1, 0) + places[place]
-        constant += places[place] * (word.top >> place - width & 1)
-    shift = min(weights, default=0)
-    pattern = {place: 1 << place - shift for place in range(shift, width)}
-    if word.low < 0:
-        pattern[width - 1] *= -1
-    unit = weights[shift] * pattern[shift] if weights else 0
-    if weights == {place: unit * weight for place, weight in pattern.items()}:
-        low, high = sorted((unit * (word.low >> shift), unit * (word.high >> shift)))
-    else:
-        low, high = _bounds_of_bits(weights)
-    return constant + low, constant + high

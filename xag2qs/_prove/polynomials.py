@@ -6,6 +6,7 @@ term. A run of one node is a bit, which equals its own square.
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -96,6 +97,24 @@ class Polynomial:
     @property
     def variables(self) -> set[int]:
         return {variable for monomial in self.terms for variable in monomial}
+
+    def centred(self, modulus: int) -> Polynomial:
+        """With the weights of its variables nearest to zero."""
+        half = modulus // 2
+        terms = self.terms.items()
+        return Polynomial((key, (w + half) % modulus - half if key else w) for key, w in terms)
+
+    def bounds(self) -> tuple[int, int] | None:
+        """Term by term. None if it has an unknown."""
+        if not all(map(nodes_of, self.variables)):
+            return None
+        ends = [
+            weight * math.prod((1 << len(nodes_of(x))) - 1 for x in monomial)
+            for monomial, weight in self.terms.items()
+            if monomial
+        ]
+        constant = self.terms.get((), 0)
+        return constant + sum(min(x, 0) for x in ends), constant + sum(max(x, 0) for x in ends)
 
     def substituted(self, values: Mapping[int, Polynomial]) -> Polynomial:
         products: dict[Monomial, Polynomial] = {(): Polynomial.of(1)}

@@ -7,11 +7,10 @@ Each step keeps the value, so no choice of steps can make the result wrong. See 
 from __future__ import annotations
 
 import time
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from heapq import heappop, heappush
 from typing import Final, NamedTuple
 
-from xag2qs._arithmetic.heap import Number
 from xag2qs._logic.blocks import maker_of
 from xag2qs._logic.window import Window
 from xag2qs._logic.xag import AND, FALSE, INPUT, RESULT, XOR, Xag
@@ -21,7 +20,6 @@ from xag2qs._prove.polynomials import (
     Polynomial,
     ends_of,
     nodes_of,
-    polynomial_of,
     run,
     start_of,
     times,
@@ -46,8 +44,8 @@ class _Adder(NamedTuple):
 class Substitution:
     """The network may grow between questions."""
 
-    def __init__(self, net: Xag, deadline: float) -> None:
-        self.net, self.meanings, self._deadline = net, Meanings(net), deadline
+    def __init__(self, meanings: Meanings, deadline: Callable[[], float]) -> None:
+        self.net, self.meanings, self._deadline = meanings.net, meanings, deadline
         self._adders: dict[int, _Adder] = {}  # by the node of the sum
         self._sums: dict[int, int] = {}  # by the node of the carry
         self._xors: dict[tuple[int, int], int] = {}
@@ -55,8 +53,8 @@ class Substitution:
 
     def remainder(
         self, polynomial: Polynomial, modulus: int, kept: Container[int] = ()
-    ) -> tuple[Polynomial, set[Xag]]:
-        """What is left modulo `modulus`, and the blocks whose lemmas that rests on.
+    ) -> tuple[Polynomial, set[Word]]:
+        """What is left modulo `modulus`, and the words that this rests on.
 
         The gates and calls that are `kept` stay variables. So does a carry that does not cancel.
         """
@@ -64,7 +62,7 @@ class Substitution:
         queue, used = _Queue(self.net, modulus, self._sums, kept), set[Word]()
         queue.add(polynomial.terms.items())
         while due := queue.pop():
-            if time.monotonic() > self._deadline:
+            if time.monotonic() > self._deadline():
                 raise TimeoutError
             node, terms = due
             if self.net.kinds[node] == RESULT:
@@ -83,7 +81,7 @@ class Substitution:
                     if len(rest) > _MOST_DEGREE:
                         raise TooManyTermsError
                     queue.add([(times(rest, own), weight * w) for own, w in value])
-        return Polynomial(queue.rest.items()).in_disjoint_runs(modulus), _blocks_under(used)
+        return Polynomial(queue.rest.items()).in_disjoint_runs(modulus), used
 
     def is_deep(self, node: int) -> bool:
         """Whether it reads too many inputs and results of calls for a table."""
@@ -186,7 +184,7 @@ class _Queue:
 
 def _without_word(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _Terms:
     """The runs above the lowest cancel if the terms read the word as a whole."""
-    polynomial, nodes = Polynomial(terms), word.call.nodes
+    polynomial, nodes = Polynomial(terms), word.nodes
     cuts = word.cuts | {end for end in ends_of(polynomial.variables) if end in nodes}
     polynomial = polynomial.split(cuts) % modulus
     if not polynomial:
@@ -195,43 +193,46 @@ def _without_word(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _
     polynomial, lowest = polynomial.substituted(word.constants(cuts)), word.lowest_run(cuts)
     for variable, value in lowest.items():
         if len(nodes_of(variable)) == 1:
-            polynomial += _lost_squares(polynomial, variable, modulus)
+            polynomial += _completion(polynomial, word, variable, modulus)
         size = len(value.terms)
         if sum(size ** each.count(variable) for each in polynomial.terms) > 4 * _MOST_TERMS:
             raise TooManyTermsError
     return polynomial.substituted(lowest).terms.items()
 
 
-def _lost_squares(polynomial: Polynomial, bit: int, modulus: int) -> Polynomial:
-    """Multiples of bit² - bit, which is zero, that let the square of a word be read as a whole.
+def _completion(polynomial: Polynomial, word: Word, bit: int, modulus: int) -> Polynomial:
+    """A multiple of zero that lets a word be read as a whole, though its lowest `bit` is amiss.
 
-    In c w² + d w, the two lowest bits of w have the weights c + d and 4c + 2d.
+    In c w² + d w, the two lowest bits of w have the weights c + d and 4c + 2d, so c (bit² - bit)
+    is missing. Where w is halved, its lowest bit is the parity of its value.
     """
-    terms, above = polynomial.terms, run(start_of(bit) + 1)
-    squares: list[tuple[Monomial, int]] = []
-    for monomial in terms:
-        if bit in monomial and above in monomial:
-            rest = tuple([x for x in monomial if x not in (bit, above)])
-            low, high = (terms.get(times(rest, (x,)), 0) for x in (bit, above))
-            twice = (high - 2 * low + modulus // 2) % modulus - modulus // 2
-            half = (twice + twice % 2 * modulus) // 2
-            squares += (tuple(sorted((*rest, bit, bit))), half), (times(rest, (bit,)), -half)
-    return Polynomial(squares)
+    own = [x for x in polynomial.variables if start_of(x) in word.nodes]
+    above = next((x for x in own if start_of(x) == start_of(bit) + 1), None)
+    if start_of(bit) + 2 >= word.nodes.start + word.width:
+        return Polynomial()
+    excess: list[tuple[Monomial, int]] = []
+    is_squared = False
+    for monomial, weight in polynomial.terms.items():
+        if bit in monomial or above in monomial:
+            rest = tuple([x for x in monomial if start_of(x) not in word.nodes])
+            if len(monomial) == len(rest) + 1:
+                excess.append((rest, -2 * weight if bit in monomial else weight))
+            else:
+                is_squared = True
+    halves = []
+    for rest, weight in (Polynomial(excess) % modulus).terms.items():
+        twice = (weight + modulus // 2) % modulus - modulus // 2
+        if twice % 2 > modulus % 2:
+            return Polynomial()
+        halves.append((rest, (twice + twice % 2 * modulus) // 2))
+    if is_squared:
+        return Polynomial(halves) * Polynomial([((bit, bit), 1), ((bit,), -1)])
+    parity = word.lowest_bit() if halves else None
+    return (
+        Polynomial() if parity is None else Polynomial(halves) * (Polynomial.variable(bit) - parity)
+    )
 
 
 def _of_literal(literal: int, weight: int = 1) -> list[tuple[Monomial, int]]:
     terms = [((run(literal >> 1),), -weight if literal & 1 else weight)] if literal > 1 else []
     return [*terms, ((), weight)] if literal & 1 else [*terms]
-
-
-def _blocks_under(words: set[Word]) -> set[Xag]:
-    pending = list(words)
-    while pending:
-        pending += (new := pending.pop().sources - words)
-        words |= new
-    return {word.call.block for word in words}
-
-
-def difference(net: Xag, ours: Iterable[int], theirs: Iterable[int]) -> Polynomial:
-    """Of two unsigned words."""
-    return polynomial_of(net, Number([*ours])) - polynomial_of(net, Number([*theirs]))

@@ -58,8 +58,8 @@ def verify(
         blocks = [each for operation in operations for each in contracts_of_operation(operation)]
         as_read = [replace(form, net=source) for form in forms]
         checks = _on_all("replay", lambda each: _replay(each, rng, watch), blocks, as_read, watch)
-        proofs = _on_all("proof", Prover(watch).prove, blocks, forms, watch)
         rewriting = RewriteProver(watch, seed)
+        proofs = _on_all("proof", Prover(watch, rewriting).prove, blocks, forms, watch)
         if oracle._rewrites:
             proofs += _in_time(REWRITES, lambda: [rewriting.prove_words(oracle._rewrites)], watch)
         if network is not source:

@@ -3,25 +3,41 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Final
 
 from xag2qs._errors import VerificationError
 from xag2qs._logic.operation import WordBlock
 from xag2qs._logic.ports import origin_of
 from xag2qs._logic.xag import Xag
-from xag2qs._prove.check import Equivalence
+from xag2qs._prove.check import Equivalence, compare_by_position
 from xag2qs._prove.evidence import is_proved_equal
 from xag2qs._prove.hierarchy import agree_by_blocks, aligned
 from xag2qs._prove.words import WordProver
 from xag2qs._replay.watch import Watch
-from xag2qs._verify.proof.prover import UNDECIDED, compare_networks, seconds_to_compare
 from xag2qs._verify.report import Check
 
 OPTIMIZATION: Final = "proof of the optimisation"
 REWRITES: Final = "proof of the rewritten words"
+UNDECIDED: Final = "undecided when the time ran out"
+
+_SAT_SECONDS: Final = 40.0
+_SAT_SECONDS_PER_NODE: Final = 20e-6
 _FIRST_SHARE: Final = 0.25  # of the time, for one comparison of the whole
+
+
+def seconds_to_compare(net: Xag, watch: Watch) -> float:
+    """The time that is left, or without a limit a time of its own."""
+    own_seconds = _SAT_SECONDS + _SAT_SECONDS_PER_NODE * net.node_count
+    return watch.seconds_left() if watch.time_limit else own_seconds
+
+
+def compare_networks(a: Xag, b: Xag, watch: Watch, seed: int = 0, share: float = 1) -> Equivalence:
+    """`compare_by_position`, in a share of the time for it."""
+    seconds = share * seconds_to_compare(a, watch)
+    return compare_by_position(a, b, time_limit=seconds, seed=seed, progress=watch.tell)
 
 
 class RewriteProver:
@@ -29,12 +45,12 @@ class RewriteProver:
 
     def __init__(self, watch: Watch, seed: int) -> None:
         self._watch, self._seed = watch, seed
+        self._is_proved = cache(self._prove_equal)
         self.words = WordProver(self._is_proved, 0)
 
     def prove_words(self, rewrites: Sequence[tuple[Xag, Xag]]) -> Check:
         for before, after in rewrites:
-            with suppress(TimeoutError):
-                self._allow_time_for(before)
+            with self.in_time_for(before):
                 if self.words.are_equal(before, after):
                     continue
             answer = compare_networks(before, after, self._watch, self._seed)
@@ -53,18 +69,26 @@ class RewriteProver:
         detail = "the optimised network equals the network as it was read"
         return Check(OPTIMIZATION, "proved", detail)
 
-    def _allow_time_for(self, net: Xag) -> None:
+    @contextmanager
+    def in_time_for(self, net: Xag) -> Iterator[None]:
+        """A proof on words is given up when its time is over."""
         self.words.deadline = time.monotonic() + seconds_to_compare(net, self._watch)
+        with suppress(TimeoutError):
+            yield
+
+    def gives_its_value(self, block: Xag) -> bool:
+        with self.in_time_for(block):
+            return self.words.gives_its_value(block)
+        return False
 
     def _is_proved_block(self, ours: Xag, theirs: Xag) -> bool:
         if not isinstance(theirs, WordBlock):
             return self._is_proved(ours, theirs)
-        with suppress(TimeoutError):
-            self._allow_time_for(ours)
+        with self.in_time_for(ours):
             return self.words.are_equal_styles(ours, theirs)
         return False
 
-    def _is_proved(self, ours: Xag, theirs: Xag) -> bool:
+    def _prove_equal(self, ours: Xag, theirs: Xag) -> bool:
         return self._compare(ours, theirs).status == "proved"
 
     def _compare(self, ours: Xag, theirs: Xag) -> Equivalence:

@@ -2,6 +2,7 @@
 
 Each means is tried only where the cheaper ones fail: cancelling alone, local identities, and SAT.
 Calls are first matched with the network's, then replaced by their blocks, and last written out.
+Calls of operations that the network does not have are compared with it on whole words.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from enum import IntEnum
+from functools import lru_cache, partial
 from typing import Final, NamedTuple, NoReturn
 
 from xag2qs._circuit.calls import inlined
@@ -23,23 +25,21 @@ from xag2qs._logic.promises import (
     where_promised,
 )
 from xag2qs._logic.xag import FALSE, Xag
-from xag2qs._prove.check import Equivalence, compare_by_position
 from xag2qs._replay.algebra import Algebra, UnsettledError
 from xag2qs._replay.concrete import fault_on
 from xag2qs._replay.contract import Contract
 from xag2qs._replay.functions import Callees, Fixed, Functions
 from xag2qs._replay.symbolic import replay_on_symbols
 from xag2qs._replay.watch import Watch
+from xag2qs._verify.proof.lifting import Lifting, can_be_lifted
 from xag2qs._verify.proof.local import MOST_ATOMS, LocalAlgebra, TooManyAtomsError
+from xag2qs._verify.proof.optimization import UNDECIDED, RewriteProver, compare_networks
 from xag2qs._verify.proof.ranges import Ranges
+from xag2qs._verify.proof.rows import in_rows
 from xag2qs._verify.proof.tables import has_tables
 from xag2qs._verify.report import Check
 
-UNDECIDED: Final = "undecided when the time ran out"
-
 _UNKEPT: Final = "it is not shown that the calls keep their blocks' promises"
-_SAT_SECONDS: Final = 40.0
-_SAT_SECONDS_PER_NODE: Final = 20e-6
 _MOST_INLINED_STEPS: Final = 5_000_000
 
 
@@ -47,12 +47,14 @@ class _Means(IntEnum):
     CANCELLING = 0
     LOCAL_IDENTITIES = 1
     SAT = 2
+    WORDS = 3
 
 
 _DESCRIPTIONS: Final = {
     _Means.CANCELLING: "symbolic replay",
     _Means.LOCAL_IDENTITIES: "symbolic replay and local identities",
     _Means.SAT: "symbolic replay and SAT",
+    _Means.WORDS: "identities of words",
 }
 
 
@@ -76,34 +78,26 @@ class _UndecidedError(_OpenError):
     """The claims are too hard, which writing the calls out would not mend."""
 
 
-def seconds_to_compare(net: Xag, watch: Watch) -> float:
-    """The time that is left, or without a limit a time of its own."""
-    own_seconds = _SAT_SECONDS + _SAT_SECONDS_PER_NODE * net.node_count
-    return watch.seconds_left() if watch.time_limit else own_seconds
-
-
-def compare_networks(a: Xag, b: Xag, watch: Watch, seed: int = 0, share: float = 1) -> Equivalence:
-    """`compare_by_position`, in a share of the time for it."""
-    seconds = share * seconds_to_compare(a, watch)
-    return compare_by_position(a, b, time_limit=seconds, seed=seed, progress=watch.tell)
-
-
 class Prover:
     """What it learns from one form of an operation serves the next, so take the body first."""
 
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
+    def __init__(self, watch: Watch, rewrites: RewriteProver | None = None) -> None:
+        self._watch, self._rewrites = watch, rewrites or RewriteProver(watch, 0)
+        self._lifting = lru_cache(maxsize=2)(partial(Lifting, words=self._rewrites.words))
+        self._in_rows = lru_cache(maxsize=1)(self._equal_in_rows)
         self._functions: Functions | None = None
         self._last_forward: Contract | None = None
         # The blocks whose proofs rest on the limits of their ports, and those that rest on other
         # promises too. A caller might break either.
         self._conditional: set[Xag] = set()
         self._assuming: set[Xag] = set()
-        self._ranges = Ranges(watch)
+        self._ranges = Ranges(watch, self._rewrites.gives_its_value)
         self._too_hard: set[Xag] = set()  # SAT gave up on one form, so it would on the others
 
     def prove(self, contract: Contract) -> Check:
         """Operations that the circuit calls are taken to be right."""
+        if rows := self._in_rows(contract.net, tuple(contract.signature.updated_wires)):
+            contract = replace(contract, net=rows)
         name, forward = f"proof{contract.suffix}", self._last_forward
         if not contract.functors.adjoint:
             self._last_forward = contract
@@ -114,9 +108,16 @@ class Prover:
             means = max(self._prove_case(contracts, case) for case in _cases(contract))
         except _OpenError as error:
             return Check(name, "not checked", str(error))
-        if means == _Means.SAT and promises_of(contract.net):
+        if means >= _Means.SAT and promises_of(contract.net):
             self._conditional.add(contract.net)
         return Check(name, "proved", f"all inputs, results and phases, by {_DESCRIPTIONS[means]}")
+
+    def _equal_in_rows(self, block: Xag, updated: Sequence[int]) -> Xag | None:
+        words = self._rewrites.words
+        if rows := in_rows(block, updated):
+            with self._rewrites.in_time_for(block):
+                return rows if words.adds_up(rows) and words.gives_its_value(block) else None
+        return None
 
     def _prove_case(self, contracts: Sequence[Contract], case: _Case) -> _Means:
         net = contracts[-1].net
@@ -124,9 +125,13 @@ class Prover:
         if not callees.in_place:
             return self._settle(contracts, case, callees)
         is_small = contracts[-1].step_count() <= _MOST_INLINED_STEPS
+        is_matched = False
         try:
             if self._assuming & callees.in_place.keys():
                 raise _OpenError(_UNKEPT)
+            is_matched = all(x in callees.opaque for x in callees.in_place if x.notes.operation)
+            if not is_matched and self._is_proved_on_words(contracts[-1], case):
+                return _Means.WORDS
             if conditional := self._conditional & callees.in_place.keys():
                 self._conditional.add(net)
                 return self._settle_under_promises(contracts, case, callees, conditional)
@@ -136,9 +141,17 @@ class Prover:
                 callees = callees._replace(opaque=frozenset())
             return self._settle(contracts, case, callees)
         except _OpenError as error:
+            if is_matched and self._is_proved_on_words(contracts[-1], case):
+                return _Means.WORDS
             if not is_small or isinstance(error, _UndecidedError):
                 raise
         return self._settle([_inlined(each) for each in contracts], case, Callees.of(net, ()))
+
+    def _is_proved_on_words(self, contract: Contract, case: _Case) -> bool:
+        if can_be_lifted(contract):
+            with self._rewrites.in_time_for(contract.net):
+                return self._lifting(contract.net, case.fixed).proves(contract, case.control)
+        return False
 
     def _settle_under_promises(
         self, contracts: Sequence[Contract], case: _Case, callees: Callees, blocks: set[Xag]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from functools import cache
 from typing import Final
 
@@ -10,6 +10,7 @@ from xag2qs._logic.ports import with_same_inputs
 from xag2qs._logic.promises import add_promises_kept, promises_of
 from xag2qs._logic.xag import FALSE, Promise, Xag
 from xag2qs._prove.check import compare_by_position
+from xag2qs._prove.meanings import formula_in
 from xag2qs._replay.algebra import FINGERPRINT
 from xag2qs._replay.functions import Functions
 from xag2qs._replay.watch import Watch
@@ -20,8 +21,8 @@ _SECONDS: Final = 10.0
 class Ranges:
     """An argument is in range if it is a constant, a promised input, or a result that must be."""
 
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
+    def __init__(self, watch: Watch, gives_its_value: Callable[[Xag], bool]) -> None:
+        self._watch, self._gives_its_value = watch, gives_its_value
         self._results_are_below = cache(self._prove_results_below)
 
     def are_kept(self, functions: Functions, blocks: Set[Xag]) -> bool:
@@ -57,6 +58,10 @@ class Ranges:
         return True
 
     def _prove_results_below(self, block: Xag, bound: Promise) -> bool:
+        formula = formula_in(block.notes.operation)
+        is_whole = bound.width == block.output_count
+        if formula and is_whole and formula.modulus <= bound.limit and self._gives_its_value(block):
+            return True
         test, never = with_same_inputs(block), with_same_inputs(block)
         x = test.input_literals
         is_below = add_promises_kept(test, test.add_network(block, x, flatten=True), [bound])
