@@ -26,8 +26,9 @@ class Bdd:
     Edges are literals, as in a network. Equal functions have equal edges.
     """
 
-    def __init__(self, net: Xag, order: Sequence[int], budget: Budget) -> None:
+    def __init__(self, net: Xag, order: Sequence[int], budget: Budget, most_nodes: int = 0) -> None:
         budget.spend(_STEPS_TO_START)
+        self._most_nodes = most_nodes or TUNING.most_bdd_nodes
         self.order = list(order)
         bottom = len(order)
         variables = [(level, FALSE, TRUE) for level in range(bottom)]
@@ -109,7 +110,7 @@ class Bdd:
         self._count = compact(self._nodes, self._count, self._edges)
         while room < 2 * self._count:
             room *= 2
-        if room > TUNING.most_bdd_nodes:
+        if room > self._most_nodes:
             raise OverBudgetError
         kept, self._nodes = self._nodes[: self._count], np.zeros((room, 3), np.int32)
         self._nodes[: self._count] = kept

@@ -153,6 +153,7 @@ class Lifting:
             results = self._net.add_call(block, arguments)
         else:
             results = self._miter.add(block, arguments)
+            results = self._restated(tuple(results)) or results
         return list(map(_parity, results))
 
     def _preimage(self, block: Xag, places: Sequence[int], held: list[int]) -> list[int] | None:

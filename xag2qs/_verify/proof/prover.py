@@ -7,15 +7,19 @@ Calls of operations that the network does not have are compared with it on whole
 
 from __future__ import annotations
 
+import time
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache, partial
+from itertools import product
 from typing import Final, NamedTuple, NoReturn
 
 from xag2qs._circuit.calls import inlined
 from xag2qs._errors import VerificationError
+from xag2qs._logic.cones import fanins
 from xag2qs._logic.ports import with_same_inputs
 from xag2qs._logic.promises import (
     all_promises_of,
@@ -24,22 +28,31 @@ from xag2qs._logic.promises import (
     promises_of,
     where_promised,
 )
-from xag2qs._logic.xag import FALSE, Xag
+from xag2qs._logic.xag import AND, FALSE, Assumption, Promise, Xag
+from xag2qs._prove.check import Equivalence
 from xag2qs._replay.algebra import Algebra, UnsettledError
 from xag2qs._replay.concrete import fault_on
 from xag2qs._replay.contract import Contract
 from xag2qs._replay.functions import Callees, Fixed, Functions
 from xag2qs._replay.symbolic import replay_on_symbols
 from xag2qs._replay.watch import Watch
+from xag2qs._verify.proof.diagrams import is_zero_by_diagram
 from xag2qs._verify.proof.lifting import Lifting, can_be_lifted
 from xag2qs._verify.proof.local import MOST_ATOMS, LocalAlgebra, TooManyAtomsError
-from xag2qs._verify.proof.optimization import UNDECIDED, RewriteProver, compare_networks
+from xag2qs._verify.proof.optimization import (
+    UNDECIDED,
+    RewriteProver,
+    compare_networks,
+    seconds_to_compare,
+)
 from xag2qs._verify.proof.ranges import Ranges
 from xag2qs._verify.proof.rows import in_rows
 from xag2qs._verify.proof.tables import has_tables
 from xag2qs._verify.report import Check
 
 _UNKEPT: Final = "it is not shown that the calls keep their blocks' promises"
+_SHARE_BEFORE_DIAGRAMS: Final = 0.04
+_MOST_SELECTORS: Final = 3
 _MOST_INLINED_STEPS: Final = 5_000_000
 
 
@@ -65,9 +78,24 @@ class _Case(NamedTuple):
 
 def _cases(contract: Contract) -> list[_Case]:
     """With a constant on its selector, a conditional is one branch, which its circuit mirrors."""
-    wire = contract.net.notes.selector
-    choices: list[Fixed] = [()] if wire is None else [((wire, 0),), ((wire, 1),)]
+    wires = _selectors(contract)
+    choices = [tuple(zip(wires, bits, strict=True)) for bits in product((0, 1), repeat=len(wires))]
     return [_Case(control, fixed) for control in contract.control_values for fixed in choices]
+
+
+def _selectors(contract: Contract) -> list[int]:
+    """Inputs that choose whole words, where the circuit masks the arguments of a call in place."""
+    net = contract.net
+    if net.notes.selector is not None:
+        return [net.notes.selector]
+    calls = (call.operation.signature for call in contract.circuit.calls)
+    if not (widths := [len(each.updated_wires) for each in calls if each.updated_wires]):
+        return []
+    ands = (node for node in net.live_nodes() if net.kinds[node] == AND)
+    readers = Counter(operand for node in ands for operand in fanins(net, node))
+    counts = [readers[literal >> 1] for literal in net.input_literals]
+    wires = [wire for wire, count in enumerate(counts) if count >= max(widths) - 1]
+    return wires if len(wires) <= _MOST_SELECTORS else []
 
 
 class _OpenError(Exception):
@@ -92,6 +120,7 @@ class Prover:
         self._conditional: set[Xag] = set()
         self._assuming: set[Xag] = set()
         self._ranges = Ranges(watch, self._rewrites.gives_its_value)
+        self._has_diagrams = False  # whether one has settled the last hard claims
         self._too_hard: set[Xag] = set()  # SAT gave up on one form, so it would on the others
 
     def prove(self, contract: Contract) -> Check:
@@ -213,7 +242,7 @@ class Prover:
             raise _UndecidedError("claims are left that are too large for SAT")
         net, value = contract.net, None
         for promises in promises_of(net), all_promises_of(net):
-            found = self._violation(net, where_promised(claims, promises))
+            found = self._violation(net, claims, promises)
             if found is None:
                 if value is not None:
                     self._assuming.add(net)
@@ -225,11 +254,29 @@ class Prover:
                 self._refute(contract, value, algebra.value_of(b"y", found), case.control)
         raise _OpenError("the only fault that was found is on an input that breaks a promise")
 
-    def _violation(self, net: Xag, claims: Xag) -> int | None:
-        """An input on which an output of `claims` is not zero, if there is one."""
-        zeros = with_same_inputs(claims)
+    def _violation(
+        self, net: Xag, claims: Xag, promises: Sequence[Promise | Assumption]
+    ) -> int | None:
+        """An input on which an output of `claims` is not zero, if there is one.
+
+        A diagram needs compiled code, which is loaded only once SAT has been slow.
+        """
+        watch, masked, zeros = (
+            self._watch,
+            where_promised(claims, promises),
+            with_same_inputs(claims),
+        )
         zeros.add_output("y", [FALSE] * claims.output_count)
-        answer = compare_networks(claims, zeros, self._watch)
+        answer = Equivalence("undecided")
+        if not self._has_diagrams:
+            answer = compare_networks(masked, zeros, watch, share=_SHARE_BEFORE_DIAGRAMS)
+        if answer.status == "undecided":
+            words = [port.width for port in net.input_ports]
+            deadline = time.monotonic() + seconds_to_compare(claims, watch) / 2
+            self._has_diagrams = is_zero_by_diagram(claims, promises, words, deadline)
+            if self._has_diagrams:
+                return None
+            answer = compare_networks(masked, zeros, watch)
         if answer.status == "undecided":
             self._too_hard.add(net)
             raise _UndecidedError(UNDECIDED)
