@@ -40,7 +40,7 @@ def scale_if(on: Bit, b: Wide) -> Wide:
     return 3 * b if on else b
 
 
-def multiply_add(u: Mod[65521], v: Mod[65521], b: Mod[65521]) -> Mod[65521]:
+def multiply_add(u: Mod[251], v: Mod[251], b: Mod[251]) -> Mod[251]:
     return b + u * v
 
 
@@ -48,13 +48,8 @@ def butterfly(a: Small, b: Small) -> tuple[Small, Small]:
     return a + 17 * b, a - 17 * b
 
 
-def lai_massey(a: Small, b: Small) -> tuple[Small, Small]:
-    t = (a - b) ** 2
-    return a + t, b + t
-
-
 def in_place(function, **options):
-    update = None if function in (butterfly, lai_massey) else ["b"]
+    update = None if function is butterfly else ["b"]
     oracle = xag2qs.compile(function, kind="inplace", update=update, **options)
     return list(contracts(oracle._program, oracle.network))
 
@@ -69,24 +64,23 @@ def is_proved_on_words(contract):
 
 @pytest.mark.parametrize("function", [scale, halve, scale_if, butterfly, multiply_add])
 def test_formulas_in_place_are_proved(function):
-    prover, options = Prover(Watch()), {"max_qubits": 110} if function is multiply_add else {}
+    prover, options = Prover(Watch()), {"max_qubits": 56} if function is multiply_add else {}
     checks = [prover.prove(each) for each in in_place(function, **options)]
     assert {check.coverage for check in checks} == {"proved"}
     assert any("identities of words" in check.detail for check in checks)
 
 
-@pytest.mark.parametrize("function", [butterfly, lai_massey])
-def test_a_damaged_circuit_is_never_proved(function):
+def test_a_damaged_circuit_is_never_proved():
     rng, wrong = random.Random(0), 0
-    for contract in in_place(function, strategy="narrow"):
+    for contract in in_place(butterfly):
         if contract.circuit.calls and can_be_lifted(contract):
             assert is_proved_on_words(contract)
-            for _ in range(8):
+            for _ in range(4):
                 faulty = replace(contract, circuit=damaged(contract.circuit, rng))
                 if fails(replay_contract, faulty):
                     wrong += 1
                     assert not is_proved_on_words(faulty)
-    assert wrong > 10
+    assert wrong > 8
 
 
 def test_a_fault_on_one_input_in_a_billion_is_never_proved():

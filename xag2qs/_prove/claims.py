@@ -60,6 +60,8 @@ class Claims:
 
     def is_zero(self, polynomial: Polynomial, modulus: int, kept: Container[int] = ()) -> bool:
         """A few bits may be left, such as whether a sum wrapped and whether it was reduced."""
+        if modulus % 2 == 0 < modulus & modulus - 1:
+            polynomial, modulus = 2 * polynomial, 2 * modulus  # so that a word can be halved
 
         def vanishes(left: Polynomial) -> bool:
             return not left or (not kept and self._vanishes(left, modulus))

@@ -143,6 +143,8 @@ class Polynomial:
     def in_disjoint_runs(self, modulus: int) -> Polynomial:
         """A normal form. Products go first, since they may cancel before they are cut to bits."""
         result = self % modulus
+        halves = {x for key, w in result.terms.items() if 2 * w == modulus for x in key}
+        result = result.split(start_of(x) + 1 for x in halves) % modulus  # x² and x, modulo 2
         for degree in (2, 1):
             runs = {x for monomial in result.terms if len(monomial) >= degree for x in monomial}
             result = result.split(ends_of(runs)) % modulus

@@ -23,6 +23,7 @@ from xag2qs._prove.polynomials import (
     run,
     start_of,
     times,
+    unknown,
 )
 from xag2qs._prove.sums import TooManyTermsError, terms_of_tables
 
@@ -189,7 +190,7 @@ def _without_word(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _
     polynomial = polynomial.split(cuts) % modulus
     if not polynomial:
         return ()
-    used.add(word)
+    given = polynomial
     polynomial, lowest = polynomial.substituted(word.constants(cuts)), word.lowest_run(cuts)
     for variable, value in lowest.items():
         if len(nodes_of(variable)) == 1:
@@ -197,7 +198,11 @@ def _without_word(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _
         size = len(value.terms)
         if sum(size ** each.count(variable) for each in polynomial.terms) > 4 * _MOST_TERMS:
             raise TooManyTermsError
-    return polynomial.substituted(lowest).terms.items()
+    polynomial = polynomial.substituted(lowest) % modulus
+    if unknown(nodes.start) in polynomial.variables:  # Nothing else could cancel its quotient.
+        return given.terms.items()
+    used.add(word)
+    return polynomial.terms.items()
 
 
 def _completion(polynomial: Polynomial, word: Word, bit: int, modulus: int) -> Polynomial:

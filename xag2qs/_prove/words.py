@@ -7,10 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import product
+from typing import Final
 
 from xag2qs._arithmetic.heap import Number
 from xag2qs._logic.blocks import live_calls, lowered, restyled
 from xag2qs._logic.copying import copied, copy_gate, input_copies
+from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.operation import Style, WordBlock, block_of
 from xag2qs._logic.ports import with_outputs, with_same_inputs
 from xag2qs._logic.promises import promises_of
@@ -21,6 +24,10 @@ from xag2qs._prove.meanings import addends_in, formula_in, operands_in, total_of
 from xag2qs._prove.miter import Miter
 from xag2qs._prove.polynomials import polynomial_of
 from xag2qs._prove.preimage import Preimage
+from xag2qs._words.residues import ResidueOperation
+
+# So few that they may be looked up in one table, which has no adders to follow.
+_MOST_TABULATED_INPUTS: Final = 14
 
 
 class WordProver:
@@ -53,6 +60,8 @@ class WordProver:
         if isinstance(operation, Preimage):
             return True  # It has no gates, and stands for its value.
         formula, usual = formula_in(operation), block_of(operation)
+        if formula and block.input_count <= _MOST_TABULATED_INPUTS:
+            return _gives_all_values(block, formula)
         if not isinstance(block, WordBlock):
             return self.gives_its_value(usual) and self._by_gates(usual, block)
         if formula and block.style is not Style.FEWEST_ANDS:
@@ -91,6 +100,14 @@ class WordProver:
             return self.are_equal_styles(ours, theirs)
         outputs = ((block, block.output_literals) for block in (ours, theirs))
         return self._by_gates(*(with_outputs(x, [y[i] for i in places]) for x, y in outputs))
+
+
+def _gives_all_values(block: Xag, formula: ResidueOperation) -> bool:
+    cases = list(product(range(formula.modulus), repeat=len(formula.operands)))
+    width = formula.result_width
+    inputs = [word for values in zip(*cases, strict=True) for word in transposed(values, width)]
+    results = transposed([formula.value(*case) for case in cases], width)
+    return block.simulate(inputs, (1 << len(cases)) - 1) == results
 
 
 def _with_inner_calls(block: Xag) -> Xag | None:

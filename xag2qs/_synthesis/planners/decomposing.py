@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 def by_moves(
     decomposition: Decomposition, task: Task, chooser: Chooser, ancillas: float
 ) -> Routine:
-    """The ancillas of written-out moves would add to those of calls, so the two are not mixed."""
+    """The ancillas of written-out moves would add to those of calls, so the two are not mixed.
+
+    Nor do measurements stand among calls, where the proof could not follow them.
+    """
     moves, spare, result = decomposition
     calls = any(isinstance(move, Move) and move.net.notes.operation for move in moves)
     runs = [_run(move, chooser, max(ancillas - spare, 0), calls) for move in moves]
@@ -49,7 +52,7 @@ def _run(move: Move | Gates, chooser: Chooser, ancillas: float, calls: bool) -> 
     else:
         kind: Kind = "xor" if move.action == "add" else "fresh"
         routine = stages.block_out_of_place(move.net, kind, ancillas)
-    if not (move.net.notes.operation or (calls and routine.ancillas)):
+    if not (move.net.notes.operation or (calls and (routine.ancillas or routine.adjoint.bits))):
         routine = Routine(routine.width, inlined(routine.body), inlined(routine.adjoint))
     backward = move.backward != (move.action == "erase")
     return Run(replace(routine, optional=False), wires, backward=backward)

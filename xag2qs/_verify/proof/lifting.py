@@ -16,7 +16,7 @@ from typing import Final
 from xag2qs._arithmetic.heap import Number
 from xag2qs._arithmetic.words import constant
 from xag2qs._circuit.calls import inverse
-from xag2qs._circuit.circuit import AND, CALL, CNOT, UNAND, Call, Circuit, X
+from xag2qs._circuit.circuit import AND, CALL, CNOT, UNAND, Call, Circuit, Operation, X
 from xag2qs._circuit.signature import Role
 from xag2qs._logic.gf2 import set_bits
 from xag2qs._logic.operation import block_of
@@ -41,11 +41,13 @@ class _UnprovedError(Exception):
 
 
 def can_be_lifted(contract: Contract) -> bool:
-    """No step may touch a phase, and no call may leave garbage."""
+    """No step may touch a phase, and only calls may leave garbage."""
     circuit = contract.circuit
     signatures = [contract.signature, *(call.operation.signature for call in circuit.calls)]
-    return all(step[0] in (X, CNOT, AND, UNAND, CALL) for step in circuit.steps) and not any(
-        each.garbage_width or each.meaning.outputs is Role.SIGN for each in signatures
+    return (
+        all(step[0] in (X, CNOT, AND, UNAND, CALL) for step in circuit.steps)
+        and all(each.meaning.outputs is not Role.SIGN for each in signatures)
+        and not contract.undo
     )
 
 
@@ -69,13 +71,15 @@ class Lifting:
         self._moduli = sorted({operation.modulus for operation in operations if operation})
         self._are_equal = cache(self._claims.are_equal)
         self._restated = cache(self._restate)
+        self._garbage = cache(self._new_garbage)
+        self._sign = _ZERO  # that calls with garbage leave
         # By what a call in place has left, what it was given, and other wires that were restated.
         self._undone: dict[object, tuple[list[Parity], list[tuple[int, Parity, Parity]]]] = {}
 
     def proves(self, contract: Contract, control: int) -> bool:
         """An adjoint is right if its steps, read backward, are right for the body."""
         circuit = inverse(contract.circuit) if contract.functors.adjoint else contract.circuit
-        start, end = self._ends(contract, control)
+        (start, end), self._sign = self._ends(contract, control), _ZERO
         try:
             done = self._run(circuit, start)
             rest = inverse(replace(circuit, steps=circuit.steps[done:]))
@@ -84,7 +88,7 @@ class Lifting:
             self._require_equal(start, end)
         except _UnprovedError:
             return False
-        return True
+        return not self._sign
 
     def _ends(self, contract: Contract, control: int) -> list[list[Parity]]:
         """The wires before and after the body. Masks name the signals that each is the XOR of."""
@@ -120,12 +124,20 @@ class Lifting:
     def _call_out_of_place(self, call: Call, wires: list[Parity]) -> None:
         signature = call.operation.signature
         x, y = call.wires[: signature.x_width], call.wires[signature.x_width :]
-        results = self._results(call.operation.block, [wires[wire] for wire in x])
+        results = self._results(call.operation.block, held := [wires[wire] for wire in x])
+        if signature.garbage_width:
+            sign, *garbage = self._garbage(call.operation, tuple(self._literals(held)))
+            results += garbage
+            self._sign ^= sign
         if signature.meaning.outputs is Role.CREATED:
             before = results if call.adjoint else [_ZERO] * len(y)
             self._require_equal([wires[wire] for wire in y], before)
             _put(wires, y, before)
         _put(wires, y, [wires[wire] ^ result for wire, result in zip(y, results, strict=True)])
+
+    def _new_garbage(self, operation: Operation, arguments: tuple[int, ...]) -> list[Parity]:
+        """A sign and the garbage, of which nothing is known."""
+        return [*map(_parity, self._net.add_input("left", 1 + operation.signature.garbage_width))]
 
     def _call_in_place(self, call: Call, wires: list[Parity], first_ancilla: int) -> bool:
         block, places = call.operation.block, tuple(call.operation.signature.updated_wires)
@@ -216,6 +228,7 @@ class Lifting:
     def _require_equal(self, ours: Sequence[Parity], theirs: Sequence[Parity]) -> None:
         """Word by word where one side holds a whole word, and bit by bit elsewhere."""
         pairs = {pair: None for pair in zip(ours, theirs, strict=True) if pair[0] != pair[1]}
+        proved: dict[int, Parity] = {}  # parities that are zero, by their earliest node
         for side, other in ((ours, theirs), (theirs, ours)) if len(pairs) > 1 else ():
             places = {parity: place for place, parity in enumerate(side)}
             nodes = (max(side[i], default=0) for i, x in enumerate(other) if x != side[i])
@@ -226,10 +239,14 @@ class Lifting:
                     a, b = (tuple(self._literals(each)) for each in zip(*due, strict=True))
                     if any(self._are_equal(a, b, m) for m in (*self._moduli, 1 << len(a))):
                         pairs = {pair: None for pair in pairs if pair not in due}
+                        proved |= {min((x ^ y) - _ONE, default=-1): x ^ y for x, y in due}
         for x, y in pairs:
-            (bit,) = self._literals([x ^ y])
-            if not (self._are_equal((bit,), (FALSE,), 2) or self._claims.is_false(bit)):
+            later = reduce(xor, (proved.get(node, _ZERO) for node in x ^ y), x ^ y)
+            if not any(map(self._is_false, self._literals([x ^ y, later]))):
                 raise _UnprovedError
+
+    def _is_false(self, bit: int) -> bool:
+        return self._are_equal((bit,), (FALSE,), 2) or self._claims.is_false(bit)
 
     def _literals(self, parities: Iterable[Parity]) -> list[int]:
         add: Callable[[int, int], int] = self._net.add_xor

@@ -53,6 +53,7 @@ from xag2qs._verify.report import Check
 _UNKEPT: Final = "it is not shown that the calls keep their blocks' promises"
 _SHARE_BEFORE_DIAGRAMS: Final = 0.04
 _MOST_SELECTORS: Final = 3
+_LEAST_SELECTED_BITS: Final = 10
 _MOST_INLINED_STEPS: Final = 5_000_000
 
 
@@ -94,7 +95,9 @@ def _selectors(contract: Contract) -> list[int]:
     ands = (node for node in net.live_nodes() if net.kinds[node] == AND)
     readers = Counter(operand for node in ands for operand in fanins(net, node))
     counts = [readers[literal >> 1] for literal in net.input_literals]
-    wires = [wire for wire, count in enumerate(counts) if count >= max(widths) - 1]
+    least = max(_LEAST_SELECTED_BITS, *widths) - 1
+    limited = {each.start + place for each in promises_of(net) for place in range(each.width)}
+    wires = [wire for wire, count in enumerate(counts) if count >= least and wire not in limited]
     return wires if len(wires) <= _MOST_SELECTORS else []
 
 
