@@ -193,12 +193,16 @@ def test_another_style_is_not_taken_on_trust(function, style, is_faulty, monkeyp
 
 
 def random_sums(rng):
-    """Sums that read each other's results whole, cut, shifted and with either sign."""
+    """Sums that read each other's results whole, cut, shifted, chosen and with either sign."""
     net = Xag()
     pool = [net.add_input(name, rng.randint(1, 3)) for name in "abc"]
 
     def number():
         bits = rng.choice(pool[-3:])
+        if rng.random() < 0.2:
+            width, condition = rng.randint(2, 8), rng.choice(pool[0]) ^ rng.getrandbits(1)
+            choices = (words.resize(x, width) for x in (bits, rng.choice([*pool, [1, 0, 1]])))
+            bits = words.select(net, condition, *choices)
         bits = rng.choice([bits, bits, bits[: rng.randint(1, 5)], bits[1:] or bits, [0, *bits]])
         return Number(bits, rng.random() < 0.3)
 

@@ -26,11 +26,13 @@ from xag2qs._prove.polynomials import (
     start_of,
     unknown,
 )
+from xag2qs._prove.selects import branches_of
 from xag2qs._words.products import trailing_zeros
 from xag2qs._words.residues import ResidueOperation
 from xag2qs._words.sum import Addend, Sum
 
 _MOST_ODD_TERMS: Final = 4
+_DEEPEST_CHOICE: Final = 8  # of choices among choices that no sum has read
 
 _Interval = tuple[int, int]
 
@@ -185,7 +187,8 @@ class Meanings:
         """An operation on residues means something only where its operands are shown to be such."""
         self.net, self._is_below = net, is_below
         self._words: dict[int, Word] = {}  # by input, and by the node of a call
-        self._seen = 0
+        self._choices: dict[Number, Word | None] = {}
+        self._seen = self._depth = 0
         for _, start, width, limit in promises:
             nodes = range(start + 1, start + 1 + width)
             self._words.update(dict.fromkeys(nodes, Word(nodes, width, 0, limit - 1)))
@@ -217,7 +220,23 @@ class Meanings:
                 ends = max(ends[0], tighter[0]), min(ends[1], tighter[1])
                 sources.add(word)
             low, high = low + ends[0], high + ends[1]
+        if None in groups and (choice := self._choice(Number(tuple(number.bits), number.signed))):
+            low, high = max(low, choice.low), min(high, choice.high)
+            sources.add(choice)
         return low, high
+
+    def _choice(self, number: Number) -> Word | None:
+        """Only the interval of a number that is one of two others."""
+        if number in self._choices:
+            return self._choices[number]
+        self._choices[number], sources = None, set[Word]()
+        if self._depth < _DEEPEST_CHOICE and (branches := branches_of(self.net, number.bits)):
+            self._depth += 1
+            ends = [self.bounds(Number(bits, number.signed), sources) for bits in branches]
+            self._depth -= 1
+            low, high = min(ends[0][0], ends[1][0]), max(ends[0][1], ends[1][1])
+            self._choices[number] = Word(range(0), 0, low, high, sources=sources)
+        return self._choices[number]
 
     def _residue(self, call: Call) -> Word | None:
         if not (operation := formula_in(call.block.notes.operation)):

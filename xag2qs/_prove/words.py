@@ -46,12 +46,18 @@ class WordProver:
 
     def are_equal(self, before: Xag, after: Xag) -> bool:
         """On all inputs, whatever they promise."""
+        return self.unmatched(before, after) is None
+
+    def unmatched(self, before: Xag, after: Xag) -> tuple[Xag, Xag] | None:
+        """The two again, with the same calls for words that are equal, unless that is all."""
         if _is_dissolved(before, after):
-            return True
+            return None
         miter = self.miter(before)
-        outputs = miter.add(before, miter.net.input_literals)
+        ours = miter.add(before, x := miter.net.input_literals)
         miter.begin_second()
-        return miter.add(after, miter.net.input_literals) == outputs
+        if (theirs := miter.add(after, x)) == ours:
+            return None
+        return with_outputs(miter.net, ours), with_outputs(miter.net, theirs)
 
     def _gives_its_value(self, block: Xag) -> bool:
         """The lemma of a block, for the operands that keep its limits."""

@@ -50,10 +50,12 @@ class RewriteProver:
 
     def prove_words(self, rewrites: Sequence[tuple[Xag, Xag]]) -> Check:
         for before, after in rewrites:
+            left: tuple[Xag, Xag] | None = before, after
             with self.in_time_for(before):
-                if self.words.are_equal(before, after):
-                    continue
-            answer = compare_networks(before, after, self._watch, self._seed)
+                left = self.words.unmatched(before, after)
+            if left is None:
+                continue
+            answer = compare_networks(*left, self._watch, self._seed)
             if not _holds(answer, REWRITES, f" of {before.name}"):
                 return Check(REWRITES, "not checked", UNDECIDED)
         return Check(REWRITES, "proved", "sums, products and look-ups give what was written")
