@@ -63,12 +63,12 @@ class Likeness:
                 for place in places:
                     last, before = theirs[place - step], theirs.get(place - 2 * step, FALSE)
                     has_stride = min(last, before) > TRUE and abs(last - before) > 2
-                    near = 2 * last - before if has_stride else last + 2 * step
+                    near = 2 * (last & ~1) - (before & ~1) if has_stride else last + 2 * step
                     is_likely = 0 < near >> 1 < self._entered and (
                         has_stride or self._is_beside(near, last)
                     )
-                    if is_likely and self._word(near) & half == wanted[place]:
-                        theirs[place] = near
+                    if is_likely and (self._word(near) ^ wanted[place]) & half in (0, half):
+                        theirs[place] = near ^ (self._word(near) & half != wanted[place])
                     elif is_constant[place]:
                         theirs[place] = int(wanted[place] == half)
                     else:

@@ -11,8 +11,8 @@ from itertools import product
 from typing import Final
 
 from xag2qs._arithmetic.heap import Number
-from xag2qs._logic.blocks import live_calls, lowered, restyled
-from xag2qs._logic.copying import copied, copy_gate, input_copies
+from xag2qs._logic.blocks import copy_nodes, live_calls, lowered, restyled
+from xag2qs._logic.copying import copied, input_copies
 from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.operation import Style, WordBlock, block_of
 from xag2qs._logic.ports import with_outputs, with_same_inputs
@@ -132,17 +132,15 @@ def _is_dissolved(before: Xag, after: Xag) -> bool:
     if any(block.is_inline for block in theirs - ours):
         return False
     both = with_same_inputs(before)
-    copies = input_copies(before, both.input_literals)
-    for node in before.live_nodes():
-        if call := before.calls.get(node):
-            add = (
-                both.add_network
-                if call.block.is_inline and call.block not in theirs
-                else both.add_call
-            )
-            results = add(call.block, [copied(copies, x) for x in call.arguments])
-            copies.update(zip(call.nodes, results, strict=True))
-        else:
-            copies[node] = copy_gate(both, before, node, copies)
-    outputs = [copied(copies, literal) for literal in before.output_literals]
-    return both.add_network(after, both.input_literals) == outputs
+
+    def added(net: Xag) -> list[int]:
+        copies = input_copies(net, both.input_literals)
+        for node in net.live_nodes():
+            if (call := net.calls.get(node)) and call.block.is_inline and call.block not in theirs:
+                results = both.add_network(call.block, [copied(copies, x) for x in call.arguments])
+                copies.update(zip(call.nodes, results, strict=True))
+            else:
+                copy_nodes(both, net, [node], copies)
+        return [copied(copies, literal) for literal in net.output_literals]
+
+    return added(before) == added(after)
