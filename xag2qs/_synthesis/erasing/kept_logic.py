@@ -77,9 +77,7 @@ def split_off_kept_logic(net: Xag, kept: Sequence[int]) -> Split | None:
     own_nodes, outputs = [node for node in nodes if node in own], [2 * node for node in values]
     logic, rest = piece_of(net, f"{net.name}_kept", given, own_nodes, outputs), Xag(net.name)
     updated = [node for node in inputs if node not in own]
-    literals = rest.add_input("kept", len(given))
-    literals += rest.add_input("values", len(values)) if values else []
-    literals += rest.add_input("x", len(updated))
+    literals = rest.add_input("kept", len(given + values)) + rest.add_input("x", len(updated))
     copies = {0: 0} | dict(zip(given + values + updated, literals, strict=True))
     copy_nodes(rest, net, later, copies)
     rest.add_output("y", [copied(copies, literal) for literal in net.output_literals])
