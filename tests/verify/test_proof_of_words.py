@@ -187,7 +187,11 @@ def test_another_style_is_not_taken_on_trust(function, style, is_faulty, monkeyp
     styled = restyled(net, style)
     assert styled is not net
     if is_faulty:
-        assert not word_prover().are_equal(net, styled)
+        with pytest.raises(VerificationError) as caught:
+            RewriteProver(Watch(), 0).prove_optimization(net, styled)
+        assert net.evaluate(caught.value.counterexample) != styled.evaluate(
+            caught.value.counterexample
+        )
     else:
         assert RewriteProver(Watch(), 0).prove_optimization(net, styled).coverage == "proved"
 

@@ -82,8 +82,10 @@ def compare_by_position(
             value = _find_difference(a, b, rng, deadline, progress)
     except TimeoutError:
         return Equivalence("undecided")
-    if value is None:
-        return Equivalence("proved")
+    return Equivalence("proved") if value is None else refuted_by(a, b, value)
+
+
+def refuted_by(a: Xag, b: Xag, value: int) -> Equivalence:
     difference = a.evaluate(value) ^ b.evaluate(value)
     assert difference, "a counterexample must show a difference"
     return Equivalence("refuted", value, (difference & -difference).bit_length() - 1)

@@ -140,11 +140,15 @@ class Polynomial:
                 )
         return self.substituted(values) if values else self
 
+    def parity_cuts(self, modulus: int) -> set[int]:
+        """Above the lowest bit of each run that counts only modulo two, where x² is x."""
+        halves = (key for key, weight in self.terms.items() if 2 * weight == modulus)
+        return {start_of(x) + 1 for key in halves for x in key}
+
     def in_disjoint_runs(self, modulus: int) -> Polynomial:
         """A normal form. Products go first, since they may cancel before they are cut to bits."""
         result = self % modulus
-        halves = {x for key, w in result.terms.items() if 2 * w == modulus for x in key}
-        result = result.split(start_of(x) + 1 for x in halves) % modulus  # x² and x, modulo 2
+        result = result.split(result.parity_cuts(modulus)) % modulus
         for degree in (2, 1):
             runs = {x for monomial in result.terms if len(monomial) >= degree for x in monomial}
             result = result.split(ends_of(runs)) % modulus

@@ -186,7 +186,8 @@ class _Queue:
 def _without_word(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _Terms:
     """The runs above the lowest cancel if the terms read the word as a whole."""
     polynomial, nodes = Polynomial(terms), word.nodes
-    cuts = word.cuts | {end for end in ends_of(polynomial.variables) if end in nodes}
+    ends = ends_of(polynomial.variables) | polynomial.parity_cuts(modulus)
+    cuts = word.cuts | {end for end in ends if end in nodes}
     polynomial = polynomial.split(cuts) % modulus
     if not polynomial:
         return ()

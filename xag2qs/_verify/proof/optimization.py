@@ -15,6 +15,7 @@ from xag2qs._logic.xag import Xag
 from xag2qs._prove.check import Equivalence, compare_by_position
 from xag2qs._prove.evidence import is_proved_equal
 from xag2qs._prove.hierarchy import agree_by_blocks, aligned
+from xag2qs._prove.rare import rare_difference
 from xag2qs._prove.words import WordProver
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.report import Check
@@ -55,7 +56,9 @@ class RewriteProver:
                 left = self.words.unmatched(before, after)
             if left is None:
                 continue
-            answer = compare_networks(*left, self._watch, self._seed)
+            answer = self._on_rare_inputs(before, after)
+            if answer is None:
+                answer = compare_networks(*left, self._watch, self._seed)
             if not _holds(answer, REWRITES, f" of {before.name}"):
                 return Check(REWRITES, "not checked", UNDECIDED)
         return Check(REWRITES, "proved", "sums, products and look-ups give what was written")
@@ -66,7 +69,8 @@ class RewriteProver:
             before, after, network = aligned(origin, network), network, origin
             if agree_by_blocks(before, after, self._is_proved_block):
                 continue
-            if not _holds(self._compare(before, after), OPTIMIZATION):
+            answer = self._on_rare_inputs(before, after) if after.calls else None
+            if not _holds(self._compare(before, after) if answer is None else answer, OPTIMIZATION):
                 return Check(OPTIMIZATION, "not checked", UNDECIDED)
         detail = "the optimised network equals the network as it was read"
         return Check(OPTIMIZATION, "proved", detail)
@@ -82,6 +86,10 @@ class RewriteProver:
         with self.in_time_for(block):
             return self.words.gives_its_value(block)
         return False
+
+    def _on_rare_inputs(self, before: Xag, after: Xag) -> Equivalence | None:
+        deadline = time.monotonic() + _FIRST_SHARE * seconds_to_compare(after, self._watch)
+        return rare_difference(before, after, deadline)
 
     def _is_proved_block(self, ours: Xag, theirs: Xag) -> bool:
         if not isinstance(theirs, WordBlock):
