@@ -56,6 +56,7 @@ from ._read.table import from_table as from_table
 from ._search.search import GroverSearch as GroverSearch
 from ._search.search import grover_search as grover_search
 from ._search.simulate import SearchResult as SearchResult
+from ._toolkits import from_qiskit as from_qiskit
 from ._toolkits import to_bloq as to_bloq
 from ._toolkits import to_cirq as to_cirq
 from ._toolkits import to_qiskit as to_qiskit

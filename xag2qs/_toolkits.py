@@ -1,16 +1,30 @@
-"""Oracles as objects of Qiskit, Cirq and Qualtran."""
+"""Oracles as objects of Qiskit, Cirq and Qualtran, and Qiskit's circuits as networks."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from xag2qs._export.extras import needing_extra
+from xag2qs._logic.xag import Xag
 from xag2qs._oracle import Oracle, check_oracle
 
 if TYPE_CHECKING:
     import cirq
     import qiskit
     import qualtran
+
+
+def from_qiskit(circuit: qiskit.QuantumCircuit) -> Xag:
+    """The network of a reversible Qiskit circuit, with an input and an output for each register.
+
+    It may hold X, Z and swaps with any controls, gates that are defined from those, and H around
+    a controlled Z. In place, `compile` takes no more Toffolis than it does.
+
+    Raises `InputError` if the circuit is not classical, and `UsageError` without Qiskit.
+    """
+    with needing_extra("qiskit", "from_qiskit"):
+        from xag2qs._read.circuits.qiskit_circuit import read_qiskit
+    return read_qiskit(circuit)
 
 
 def to_qiskit(oracle: Oracle) -> qiskit.QuantumCircuit:

@@ -16,7 +16,10 @@ from xag2qs._read.opened import recording_opened_files
 from xag2qs._read.read import FORMATS, read_file
 from xag2qs._read.source import split_spec
 
-FILE_HELP = "a circuit file, file.py:function, or with --format expression the expression itself"
+FILE_HELP = (
+    "a circuit file, file.py:function, file.qs:Function, "
+    "or with --format expression the expression itself"
+)
 # The arguments that name what a command writes. Each holds a path or a list of them.
 _OUTPUT_ARGUMENTS = ("output", "usage")
 
@@ -58,7 +61,15 @@ def add_format_options(group: _ActionsContainer, files: str) -> None:
         action="append",
         type=_setting,
         metavar="NAME=VALUE",
-        help="a Verilog parameter, or a Python function's plain parameter; repeatable",
+        help="a Verilog parameter, or a function's plain parameter; repeatable",
+    )
+    group.add_argument(
+        "--port",
+        dest="ports",
+        action="append",
+        type=_setting,
+        metavar="NAME=TYPE",
+        help="the type of a Q# parameter or of `result`, such as UInt[16]; repeatable",
     )
     group.add_argument(
         "--table-layout",
@@ -87,6 +98,7 @@ def read_network(arguments: Namespace, file: str | None = None) -> xag2qs.Xag:
         parameters=dict(arguments.parameters or ()),
         table_layout=arguments.table_layout,
         table_base=arguments.table_base,
+        ports=dict(arguments.ports or ()),
     )
     # `equivalent` and `compile` read several files with the same options.
     is_one_of_many = hasattr(arguments, "second") or len(getattr(arguments, "files", ())) > 1

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from xag2qs._logic.operation import WordOperation
     from xag2qs._logic.port_types import PortType
     from xag2qs._logic.reals import ErrorBound
+    from xag2qs._logic.reversible import ReversibleCircuit
     from xag2qs._logic.xag import Xag
 
 
@@ -44,6 +45,7 @@ class Notes:
     port_types: tuple[PortType, ...] = ()  # of the inputs and outputs that declare one
     operation: WordOperation | None = None  # what a block of the library computes
     selector: int | None = None  # an input bit that chooses between two branches
+    circuit: ReversibleCircuit | None = None  # what it, or its original, was read from
     error_bounds: tuple[ErrorBound, ...] = ()  # of its real functions, and those of its blocks
 
 

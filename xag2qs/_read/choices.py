@@ -16,6 +16,7 @@ FLAGS: Final = {
     "parameters": "--set",
     "table_layout": "--table-layout",
     "table_base": "--table-base",
+    "ports": "--port",
 }
 
 
@@ -29,6 +30,7 @@ class Choices:
     parameters: Mapping[str, object] = field(default_factory=dict)
     table_layout: str | None = None
     table_base: int | None = None
+    ports: Mapping[str, object] = field(default_factory=dict)
 
     def for_file(self, path: str) -> Choices:
         """With each further file once, and without `path`, which a pattern may match again."""

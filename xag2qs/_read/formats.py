@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, Final, NamedTuple
 
-from xag2qs._read.source import Source
+from xag2qs._read.source import Source, split_spec
 
 
 class Format(NamedTuple):
@@ -71,11 +72,27 @@ TABLE: Final = {
         "yosys.json_file:json_definitions",
     ),
     "real": Format(
-        "reversible:read_real",
+        "circuits.revlib:read_real",
         (".real",),
         _text_matches(rf"(?i)\A{_BLANK}\.(?:version|numvars|variables)\s"),
     ),
-    "tfc": Format("reversible:read_tfc", (".tfc",), _text_matches(rf"(?i)\A{_BLANK}\.v\s")),
+    "qc": Format(
+        "circuits.revlib:read_qc",
+        (".qc",),
+        # It has the header of a `.tfc`, and gates by other names.
+        _text_matches(
+            rf"(?im)\A{_BLANK}\.v\s(?s:.*?)^[ \t]*+(?:[hxz]|tof|c?not|[tp]\*?(?=\s++\w++$))\s"
+        ),
+    ),
+    "tfc": Format("circuits.revlib:read_tfc", (".tfc",), _text_matches(rf"(?i)\A{_BLANK}\.v\s")),
+    "qasm": Format(
+        "circuits.qasm:read_qasm",
+        (".qasm", ".qasm2", ".qasm3"),
+        _text_matches(r"\A(?:\s|//.*+)*+OPENQASM\s"),
+    ),
+    "kmx": Format(
+        "circuits.kmx:read_kmx", (".kmx",), _text_matches(rf"\A{_BLANK}(?:APPEND_TO_)?REGISTER\s")
+    ),
     "eqn": Format("eqn:read_eqn", (".eqn",), _text_matches(rf"\A{_BLANK}(?:IN|OUT)ORDER\s*+=")),
     "pla": Format(
         "pla:read_pla",
@@ -122,13 +139,19 @@ TABLE: Final = {
     ),
     "expression": Format("expression:read_expression", (".expr",), _by_name_only),
 }
-# Reading Python runs it, so it is never chosen from content, and it takes a path, not a `Source`.
-NAMES: Final = tuple(sorted([*TABLE, "python"]))
+# Reading a program runs it, so it is never chosen from content. It takes a path, not a `Source`.
+NAMES: Final = tuple(sorted([*TABLE, "python", "qsharp"]))
 
 
 def names_python(path: str) -> bool:
     """Whether the path is `file.py` or `file.py:function`."""
     return re.search(r"(?i)\.py(?::[\w.]*+)?\Z", path) is not None
+
+
+def names_qsharp(path: str) -> bool:
+    """Whether the path is `file.qs` or the folder of a project, with or without `:Function`."""
+    file, _ = split_spec(path)
+    return file.lower().endswith(".qs") or os.path.isfile(os.path.join(file, "qsharp.json"))
 
 
 def function(name: str) -> Callable[..., Any]:

@@ -28,17 +28,21 @@ def read(
     parameters: Mapping[str, object] | None = None,
     table_layout: str | None = None,
     table_base: int | None = None,
+    ports: Mapping[str, object] | None = None,
 ) -> Xag:
     """Read the circuit file `path` as a network, named after its module or else after the file.
 
-    A path `file.py:function` runs that Python file and traces the function.
+    A path `file.py:function` runs that Python file and traces the function. A path
+    `file.qs:Function` reads a classical Q# function.
 
     - `format` names the file's format; by default the suffix tells, or else the content.
     - `msb_first` reverses the bits of each port, for files that list the most significant first.
     - `keep_hierarchy` makes each Verilog module or BLIF model a block.
     - `top` names the top module, and `files` further files of the design, such as a cell library.
-    - `parameters` sets those of the top module, or the plain parameters of a Python function.
+    - `parameters` sets those of the top module, or the plain parameters of a function.
     - `table_layout` and `table_base` choose where a table of values has several readings.
+    - `ports` gives the type of each parameter of a Q# function, and perhaps of its `result`, as in
+      `{"x": UInt[16]}` or `{"x": "UInt[16]"}`.
 
     Raises `InputError`, with file, line and cause, if the file cannot be read, and `UsageError` for
     a keyword that does not apply to its format.
@@ -55,9 +59,12 @@ def read(
     parameters = {} if parameters is None else parameters
     if not (isinstance(parameters, Mapping) and all(isinstance(key, str) for key in parameters)):
         raise UsageError("parameters must map names to values, as in {'WIDTH': 8}")
+    ports = {} if ports is None else ports
+    if not (isinstance(ports, Mapping) and all(isinstance(key, str) for key in ports)):
+        raise UsageError("ports must map names to types, as in {'x': UInt[16]}")
     listed = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
     further = tuple(_path(file) for file in listed if file is not None)
-    choices = Choices(keep_hierarchy, top, further, parameters, table_layout, table_base)
+    choices = Choices(keep_hierarchy, top, further, parameters, table_layout, table_base, ports)
     return read_file(_path(path), format, msb_first, choices)
 
 
@@ -70,6 +77,11 @@ def read_file(
 
         _check_choices(path, choices, FLAGS if is_one_of_many else ["parameters"])
         net = read_python(path, choices.parameters)
+    elif format == "qsharp" or (format is None and formats.names_qsharp(path)):
+        from xag2qs._read.qsharp.read import read_qsharp
+
+        _check_choices(path, choices, FLAGS if is_one_of_many else ["parameters", "ports"])
+        net = read_qsharp(path, choices)
     else:
         source = load(path)
         chosen = formats.detect(source) if format is None else formats.TABLE[format]
@@ -81,7 +93,11 @@ def read_file(
                 from xag2qs._words.simplify import simplified
 
                 net = simplified(net)
-    return with_reversed_ports(net) if msb_first else net
+    if not msb_first:
+        return net
+    from xag2qs._read.reversible import with_reversed_lines
+
+    return with_reversed_lines(with_reversed_ports(net))
 
 
 def _path(path: object) -> str:

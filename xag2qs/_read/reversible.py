@@ -1,211 +1,163 @@
-"""Reversible circuits: RevLib's `.real`, and the `.tfc` of Maslov's benchmarks.
+"""The one builder of reversible circuits, whatever their format.
 
-The inputs are the lines that do not start as constants, and the outputs those that are not garbage.
+It takes controlled X, Z and swaps, and H. An H only exchanges X and Z on its line until the next.
 """
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Final, NamedTuple
 
 from xag2qs import _limits as limits
-from xag2qs._logic.xag import Xag
-from xag2qs._read import gates
-from xag2qs._read.covers import add_all
-from xag2qs._read.netlist import ONE, ZERO, Netlist
-from xag2qs._read.ports import PortSignals, Signal
+from xag2qs._errors import InputError
+from xag2qs._logic.ports import with_outputs
+from xag2qs._logic.reversible import SIGN, Lines, ReversibleCircuit, Toffoli
+from xag2qs._logic.xag import TRUE, Notes, Xag
+from xag2qs._read.ports import PortSignals, check_port_sizes, gathered
 from xag2qs._read.source import Source, quoted
 
-_Lines = Iterator[tuple[int, list[str]]]
-# The words after each keyword, and its line.
-_Header = dict[str, tuple[list[str], int]]
-
-_REAL_KEYWORDS = (
-    ".version",
-    ".numvars",
-    ".variables",
-    ".inputs",
-    ".outputs",
-    ".constants",
-    ".garbage",
-)
-_TFC_KEYWORDS = (".v", ".i", ".o", ".c", ".ol")
-# Buses only group the lines.
-_SKIPPED = (".inputbus", ".outputbus", ".model")
-_GATE = re.compile(r"(t|f|pi?)([0-9]{0,9})")
-_TARGET_COUNTS = {"t": 1, "f": 2, "p": 2, "pi": 2}
+DEFINED_GATES: Final = limits.Limit(1_000_000, "gates in a module or a defined gate")
+_SECONDS_FOR_PHASES: Final = 20
+_GATES_TAKEN: Final = "X, CNOT, Toffoli, swaps, their controlled forms, and H around a controlled Z"
 
 
-def read_real(source: Source) -> Xag:
-    lines = source.lines("#")
-    header = _header(source, lines, _REAL_KEYWORDS, ".begin")
-    names = _variables(source, header, ".variables")
-    if ".numvars" in header and header[".numvars"][0] != [str(len(names))]:
-        cause = f"'.numvars' must give the {len(names)} lines that '.variables' lists"
-        raise source.error(cause, header[".numvars"][1])
-    starts = _for_each_line(source, header, ".constants", len(names), "-01")
-    garbage = _for_each_line(source, header, ".garbage", len(names), "-1")
-    labels = [_labels(source, header, keyword, names) for keyword in (".inputs", ".outputs")]
-    constants = {name: bit for name, bit in zip(names, starts, strict=True) if bit != "-"}
-    inputs = {name: labels[0][name] for name in names if name not in constants}
-    outputs = {name: labels[1][name] for at, name in enumerate(names) if garbage[at] == "-"}
-    return _network(source, lines, ".end", inputs, constants, outputs)
+class Gate(NamedTuple):
+    """`name` is x, z, h, swap or phase; any other is not classical.
+
+    A control is twice a line, plus one if it is negative.
+    """
+
+    name: str
+    targets: Sequence[int]
+    controls: Sequence[int]
+    line: int | None
+    text: str  # the name as the user wrote it
+    angles: Sequence[float] = ()  # of a global phase, or those of OpenQASM's U and then a phase
 
 
-def read_tfc(source: Source) -> Xag:
-    lines = _tfc_lines(source)
-    header = _header(source, lines, _TFC_KEYWORDS, "begin")
-    names = _variables(source, header, ".v")
-    inputs, outputs = (_variables(source, header, key, among=names) for key in (".i", ".o"))
-    ports = dict(zip(inputs, inputs, strict=True))
-    others = [name for name in names if name not in ports]
-    starts = _for_each_line(source, header, ".c", len(others), "01")
-    constants = dict(zip(others, starts, strict=True))
-    labels = _labels(source, header, ".ol", outputs)
-    return _network(source, lines, "end", ports, constants, labels)
+def placed(body: Sequence[Gate], lines: Sequence[int], controls: Sequence[int] = ()) -> list[Gate]:
+    """The gates of a definition on other lines. H needs no control where it comes in pairs."""
+    turns = Counter(gate.targets[0] for gate in body if gate.name == "h") if controls else {}
+    are_paired = not any(count % 2 for count in turns.values())
+    return [
+        Gate(
+            gate.name,
+            [lines[target] for target in gate.targets],
+            [
+                *(() if are_paired and gate.name == "h" and not gate.controls else controls),
+                *(2 * lines[control >> 1] | control & 1 for control in gate.controls),
+            ],
+            *gate[3:],
+        )
+        for gate in body
+    ]
 
 
-def _tfc_lines(source: Source) -> _Lines:
-    """Commas or spaces part the names of lines. A label between commas may hold spaces."""
-    for line, words in source.lines("#"):
-        text = " ".join(words[1:])
-        if words[0].lower() == ".ol" and "," in text:
-            labels = filter(None, (label.strip(' "') for label in text.split(",")))
-            yield line, [words[0], *(f'"{label}"' for label in labels)]
-        elif names := " ".join(words).replace(",", " ").split():
-            yield line, names
-
-
-def _header(source: Source, lines: _Lines, keywords: Sequence[str], begin: str) -> _Header:
-    header: _Header = {}
-    for line, words in lines:
-        keyword = words[0].lower()
-        if keyword == begin:
-            return header
-        if keyword == ".define":  # It only spells out a gate, for its quantum cost.
-            next((entry for entry in lines if entry[1][0].lower() == ".enddefine"), None)
-        elif keyword in header:
-            raise source.error(f"'{keyword}' is given twice", line)
-        elif keyword in keywords:
-            header[keyword] = words[1:], line
-        elif keyword not in _SKIPPED:
-            cause = f"expected a keyword ({' '.join(keywords)}) or '{begin}'"
-            raise source.error(f"{cause}, found {quoted(words[0])}", line)
-    raise source.error(f"the file ends before '{begin}'", source.last_line)
-
-
-def _variables(
-    source: Source, header: _Header, keyword: str, among: list[str] | None = None
-) -> list[str]:
-    if keyword not in header:
-        if among is None:
-            raise source.error(f"no '{keyword}' lists the lines of the circuit")
-        return among
-    names, line = header[keyword]
-    unused = set(among or names)
-    source.check(limits.PORT_WIDTH, len(names), line)
-    for name in names:
-        if name not in unused:
-            raise source.error(f"{quoted(name)} is listed twice, or is no line", line)
-        unused.remove(name)
-    return names
-
-
-def _for_each_line(source: Source, header: _Header, keyword: str, count: int, marks: str) -> str:
-    """One of `marks` for each line; by default, the first."""
-    words, line = header.get(keyword, ([marks[0] * count], 0))
-    text = "".join(words)
-    if len(text) != count or text.strip(marks):
-        cause = f"'{keyword}' takes {count} of {' or '.join(marks)}, found {quoted(text)}"
-        raise source.error(cause, line)
-    return text
-
-
-def _labels(source: Source, header: _Header, keyword: str, names: list[str]) -> dict[str, str]:
-    if keyword not in header:
-        return dict(zip(names, names, strict=True))
-    words, line = header[keyword]
-    labels = [label.strip('"') for label in re.findall(r'"[^"]+"|\S+', " ".join(words))]
-    if len(names) == 1 and labels:
-        labels = [" ".join(labels)]
-    if len(labels) != len(names):
-        raise source.error(f"'{keyword}' takes {len(names)} names, found {len(labels)}", line)
-    return dict(zip(names, labels, strict=True))
-
-
-def _network(
-    source: Source,
-    lines: _Lines,
-    end: str,
-    inputs: Mapping[str, str],
-    constants: Mapping[str, str],
-    outputs: Mapping[str, str],
-) -> Xag:
-    """`inputs` and `outputs` give the names of ports by their lines."""
-    circuit = _Circuit(source)
-    circuit.values.update(zip(inputs, inputs, strict=True))
-    circuit.values.update((name, ONE if bit == "1" else ZERO) for name, bit in constants.items())
-    for line, words in lines:
-        if words[0].lower() == end:
-            break
-        circuit.add_gate(words[0], words[1:], line)
-    else:
-        raise source.error(f"the file ends before '{end}'", source.last_line)
-    for after, words in lines:
-        raise source.error(f"expected nothing after '{end}', found {quoted(words[0])}", after)
-    return circuit.netlist.build(
-        source.stem,
-        [PortSignals(label, [name], line) for name, label in inputs.items()],
-        [PortSignals(label, [circuit.values[name]], line) for name, label in outputs.items()],
-    )
-
-
-class _Circuit:
-    """The value of each line, gate after gate."""
-
+class CircuitBuilder:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.netlist = Netlist(source, joins_bits=True)
-        self.values: dict[str, Signal] = {}
+        self.line_count = SIGN + 1
+        self.gates: list[Toffoli] = []
+        # The lines that must end as constants, each with the error if it does not.
+        self.phases: dict[int, tuple[str, int | None]] = {}
+        self._turned: dict[int, Gate] = {}  # the H that each line has had, and not yet again
 
-    def add_gate(self, name: str, operands: list[str], line: int) -> None:
-        match = _GATE.fullmatch(name.lower())
-        if match is None:
-            cause = "expected a Toffoli (t), Fredkin (f) or Peres (p, pi) gate"
-            raise self.source.error(f"{cause}, found {quoted(name)}", line)
-        kind, count = match[1], _TARGET_COUNTS[match[1]]
-        used = [word if word in self.values else word.lstrip("-").rstrip("'") for word in operands]
-        for word in [*used, *operands[-count:]]:
-            if word not in self.values:
-                raise self.source.error(f"{quoted(word)} is not a line of the circuit", line)
-        if (
-            len(set(used)) < len(used)
-            or int(match[2] or len(used)) != len(used)
-            or count > len(used)
-        ):
-            cause = f"{quoted(name)} takes {max(count, int(match[2] or 0))} different lines"
-            raise self.source.error(f"{cause}, found {quoted(' '.join(operands))}", line)
-        controls = [
-            self.netlist.add(
-                gates.buffer if word == plain else gates.invert, [self.values[plain]], line
-            )
-            for word, plain in zip(operands[:-count], used, strict=False)
-        ]
-        if kind == "t":
-            self._flip(used[-1], controls, line)
+    def add_lines(self, count: int, line: int | None = None) -> range:
+        first, self.line_count = self.line_count, self.line_count + count
+        self.source.check(limits.GATES, self.line_count, line)
+        return range(first, self.line_count)
+
+    def add(self, gate: Gate) -> None:
+        name, targets, controls = gate[:3]
+        turned = self._turned
+        if name == "x" and not turned:
+            self.gates.append((targets[0], *controls))
+        elif name in ("x", "z"):
+            self._add_pauli(gate)
+        elif name == "h" and not controls:
+            if not turned.pop(targets[0], None):
+                turned[targets[0]] = gate
+        elif name == "swap":
+            a, b = targets
+            turns = {} if controls else {b: turned.pop(a, None), a: turned.pop(b, None)}
+            outer = gate._replace(name="x", targets=[a], controls=[2 * b])
+            for each in (outer, outer._replace(targets=[b], controls=[*controls, 2 * a]), outer):
+                self.add(each)
+            turned.update((line, turn) for line, turn in turns.items() if turn)
+        elif name != "phase" or controls:
+            raise self.not_classical(gate.text, gate.line)
+
+    def check_room(self, count: int, line: int | None) -> None:
+        self.source.check(limits.GATES, len(self.gates) + count, line)
+
+    def not_classical(self, name: str, line: int | None) -> InputError:
+        cause = f"the gate {quoted(name)} is not classical; a circuit may hold {_GATES_TAKEN}"
+        return self.source.error(cause, line)
+
+    def build(self, inputs: Sequence[PortSignals], outputs: Sequence[PortSignals]) -> Xag:
+        """The signals of the ports are lines. Any line that is no input starts at zero."""
+        for gate in self._turned.values():
+            raise self._lone(gate)
+        if not outputs:
+            raise self.source.error("the circuit has no outputs")
+        inputs, outputs = gathered(inputs), gathered(outputs)
+        check_port_sizes(self.source, [(len(x.signals), x.line) for x in (*inputs, *outputs)])
+        net = Xag(self.source.stem)
+        for port in inputs:
+            net.add_input(port.name, len(port.signals))
+        circuit = ReversibleCircuit(self.line_count, _lines_of(inputs), self.gates)
+        literals = Lines(circuit, net).run()
+        for port in outputs:
+            net.add_output(port.name, [literals[line] for line in _lines_of([port])])
+        self._check_phases(net, {x: literals[x] for x in self.phases if literals[x] > TRUE})
+        net.notes = Notes(circuit=circuit)
+        return net
+
+    def _add_pauli(self, gate: Gate) -> None:
+        """A controlled Pauli gate is symmetric: any one line in the X basis is its target."""
+        (target,), turned = gate.targets, self._turned
+        flipped = [control for control in gate.controls if control >> 1 in turned]
+        controls = [control for control in gate.controls if control >> 1 not in turned]
+        (flipped if (gate.name == "x") != (target in turned) else controls).append(2 * target)
+        if not flipped:
+            cause = f"the gate {quoted(gate.text)} leaves a phase, so the circuit is not classical"
+            self.phases.setdefault(SIGN, (cause, gate.line))
+            flipped = [2 * SIGN]
+        elif len(flipped) > 1 or flipped[0] & 1:
+            raise self._lone(next(turned[x >> 1] for x in flipped if x >> 1 in turned))
+        self.gates.append((flipped[0] >> 1, *controls))
+
+    def _lone(self, gate: Gate) -> InputError:
+        cause = f"the gate {quoted(gate.text)} leaves a superposition"
+        return self.source.error(f"{cause}, so the circuit is not classical", gate.line)
+
+    def _check_phases(self, net: Xag, signs: dict[int, int]) -> None:
+        if not signs:
             return
-        a, b = used[-2:]
-        if kind == "f":
-            self._flip(a, [self.values[b]], line)
-        elif kind == "pi":
-            self._flip(a, controls, line)
-        self._flip(b, [*controls, self.values[a]], line)
-        if kind != "pi":
-            self._flip(a, [self.values[b]] if kind == "f" else controls, line)
+        from xag2qs._prove.check import compare_by_position
 
-    def _flip(self, target: str, controls: list[Signal], line: int) -> None:
-        self.values[target] = self.netlist.add(_toffoli, [self.values[target], *controls], line)
+        found = with_outputs(net, list(signs.values()))
+        constant = with_outputs(net, found.simulate([0] * net.input_count, TRUE))
+        answer = compare_by_position(found, constant, time_limit=_SECONDS_FOR_PHASES)
+        if answer.output is not None:
+            raise self.source.error(*self.phases[list(signs)[answer.output]])
+        if answer.status != "proved":
+            cause = "its phases cancel on sampled inputs, but that could not be proved for all"
+            warnings.warn_explicit(cause, UserWarning, self.source.path, 0)
 
 
-def _toffoli(net: Xag, target: int, *controls: int) -> int:
-    return net.add_xor(target, add_all(net, controls))
+def with_reversed_lines(net: Xag) -> Xag:
+    """`net`, whose ports have just been reversed, with its circuit to suit."""
+    if circuit := net.notes.circuit:
+        lines = iter(circuit.inputs)
+        ports = [[next(lines) for _ in port.literals] for port in net.input_ports]
+        inputs = [line for port in ports for line in reversed(port)]
+        net.notes = replace(net.notes, circuit=replace(circuit, inputs=inputs))
+    return net
+
+
+def _lines_of(ports: Iterable[PortSignals]) -> list[int]:
+    return [int(signal) for port in ports for signal in port.signals]

@@ -115,7 +115,7 @@ class Source:
 def split_spec(spec: str) -> tuple[str, str | None]:
     """The file and the function that `file.py:function` or `file.py` names."""
     path, _, name = spec.rpartition(":")
-    if not os.path.exists(spec) and (os.path.isfile(path) or path.lower().endswith(".py")):
+    if not os.path.exists(spec) and (os.path.exists(path) or path.lower().endswith((".py", ".qs"))):
         return path, name
     return spec, None
 
