@@ -101,6 +101,10 @@ def _chosen(
         from xag2qs._synthesis.erasing.reversibility import check_inverse
 
         check_inverse(plain, signature, options.inverse, watch)
+    if role is Role.REPLACING and source.notes.circuit:
+        from xag2qs._synthesis.erasing.given_circuit import given_task
+
+        nets |= given_task(source, signature.updated_wires, task_for)
     tasks, later = list(nets), list[Task]()
     if role is Role.REPLACING and any(map(is_addition, source.call_counts())):
         adding = with_origin(with_calls_dissolved(source, _is_small_product), source)

@@ -18,6 +18,7 @@ from xag2qs._synthesis.erasing.completions import (
     with_promised_bits_kept,
 )
 from xag2qs._synthesis.erasing.conditionals import by_branches
+from xag2qs._synthesis.erasing.given_circuit import PlacedCircuit, by_given_circuit
 from xag2qs._synthesis.erasing.guards import by_guard, guarded_update
 from xag2qs._synthesis.erasing.in_place import by_declared_inverse, by_rewiring
 from xag2qs._synthesis.erasing.kept_logic import Split
@@ -47,7 +48,11 @@ class InPlaceCandidates:
         self._work = _WORK_FOR_AN_AND * task.net.node_count / 4
 
     def enter(self, contest: Contest) -> None:
-        if contest.goal.qubits == math.inf and contest.goal.objective is Objective.TOFFOLIS:
+        given = self._task.net.notes.circuit
+        if isinstance(given, PlacedCircuit) and given.task == self._task:
+            build = partial(by_given_circuit, given, self._chooser, contest.goal.qubits)
+            contest.enter(self._task, Price(0, self._task.floor), build, turn=-1)
+        elif contest.goal.qubits == math.inf and contest.goal.objective is Objective.TOFFOLIS:
             self._enter_ways(contest, self._floor.toffolis)
         else:
             contest.enter(self._task, self._floor, partial(self._start, contest), self._work)
