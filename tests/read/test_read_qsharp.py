@@ -1,5 +1,6 @@
 """Q# functions, against the QDK's own interpreter."""
 
+import functools
 import itertools
 import random
 
@@ -41,10 +42,12 @@ def function(body):
     return f"{IMPORTS}function F(x : Int, y : Int) : Int {{\n{body}\n}}"
 
 
+shared_context = functools.cache(qdk.Context)
+
+
 def interpreted(text):
-    context = qdk.Context()
-    context.eval(text)
-    return context.code.F
+    shared_context().eval(text)
+    return shared_context().code.F
 
 
 @pytest.mark.parametrize("body", BODIES)
@@ -137,3 +140,11 @@ def test_refusals(assert_refused, text, line, cause):
 def test_a_port_that_makes_no_sense_is_refused(read_text, ports):
     with pytest.raises(UsageError):
         read_text("f.qs", function("x"), ports=ports)
+
+
+def test_a_fault_in_the_qdks_compiler_is_found(assert_refused, monkeypatch):
+    right = project._compile
+    monkeypatch.setattr(
+        project, "_compile", lambda *x: (right(*x)[0].replace("= sub", "= add"), "")
+    )
+    assert_refused("f.qs", function("x - y"), 2, "disagree", ports={"x": Int[4], "y": Int[4]})

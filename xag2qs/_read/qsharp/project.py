@@ -1,28 +1,26 @@
-"""Finds a Q# function's heading, and has the QDK compile a call of it on unknown arguments."""
+"""Has the QDK compile a call of a Q# function on unknown arguments, or run it on known ones."""
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import re
 import tempfile
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Any, Final
 
 from xag2qs._errors import InputError
 from xag2qs._qdk import decline_telemetry, in_own_process
-from xag2qs._read.opened import record_opened
+from xag2qs._read.qsharp.heading import HEADING, MANIFEST, Heading, code_of, lone_name
 from xag2qs._read.qsharp.returns import without_returns, without_searches
-from xag2qs._read.source import Source, line_at, load, quoted, split_spec
+from xag2qs._read.source import load
 
 # The operations that give the arguments, by their type. Each takes the number of its argument.
 INPUTS: Final = {"Bool": "Xag2qsBool", "Int": "Xag2qsInt"}
-_MANIFEST: Final = "qsharp.json"
-_HEADING: Final = re.compile(
-    r"\b(function|operation)\s++(\w++)\s*+(?:<[^>]*+>\s*+)?(\([^{};]*\))\s*+:([^{};]*+)\{"
-)
-_COMMENTS_AND_STRINGS: Final = re.compile(r'//.*|"(?:[^"\\\n]|\\.)*+"')
 # What to write in place of a construct that the QDK cannot compile for unknown values.
 _ADVICE: Final = {
     "a return within": "keep the result in a mutable variable, and return it at the end",
@@ -34,67 +32,6 @@ _ADVICE: Final = {
     "stack": "write a loop in place of the recursion",
     "fail statement": "return a value for that case",
 }
-_FOREIGN_TYPES: Final = {
-    "Double": r"Double|\b\d+\.(?!\.)",
-    "BigInt": r"BigInt|\b\d+L\b",
-    "Qubit": r"Qubit",
-}
-
-
-class Heading(NamedTuple):
-    source: Source
-    project: Path | None
-    start: int  # in the text
-    keyword: str
-    name: str
-    namespace: str
-    parameters: str  # with their brackets
-    result: str
-
-    @property
-    def line(self) -> int:
-        return line_at(self.source.text, self.start)
-
-    def error(self, cause: str) -> InputError:
-        return self.source.error(cause, self.line)
-
-    def type_error(self, name: str) -> InputError:
-        """At the first line that shows the type, from the heading on."""
-        text = _code(self.source)
-        found = re.compile(_FOREIGN_TYPES[name]).search(text, self.start)
-        used = "qubits" if name == "Qubit" else name
-        cause = f"{self.name} uses {used}; only a classical function on Int and Bool can be read"
-        return self.source.error(cause, line_at(text, found.start() if found else self.start))
-
-    def check_types(self) -> None:
-        for name in _FOREIGN_TYPES:
-            if re.search(rf"\b{name}\b", self.parameters + self.result):
-                raise self.type_error(name)
-        if self.keyword != "function":
-            raise self.error(f"{self.name} is an operation, which may use qubits; name a function")
-
-
-def find_heading(spec: str) -> Heading:
-    """That of `file.qs:Function` or `project:Function`, or of the only function there."""
-    path, name = split_spec(spec)
-    place = Path(path).resolve()
-    folders = (folder.parent for folder in place.parents if folder.name == "src")
-    project = next((x for x in (place, *folders) if (x / _MANIFEST).is_file()), None)
-    for file in (project / _MANIFEST, *project.glob("src/**/*.qs")) if project else ():
-        record_opened(str(file))
-    files = map(str, sorted(Path(path).glob("src/**/*.qs"))) if project == place else [path]
-    headings = [each for file in files for each in _headings(load(file), project)]
-    functions = [each for each in headings if each.keyword == "function"]
-    found = [x for x in headings if f".{x.namespace}.{x.name}".endswith(f".{name}")]
-    found = found if name else functions or headings[:1]
-    if len(found) == 1:
-        return found[0]
-    names = [f"{x.namespace}.{x.name}" if name and found else x.name for x in found or functions]
-    if not names:
-        raise InputError("there is no Q# function here", path)
-    cause = f"name one function, as in {path}:{names[-1]}"
-    cause = cause if found else f"there is no function {quoted(name or '')}"
-    raise InputError(f"{cause}; choose from {', '.join(names)}", path)
 
 
 def compiled_call(heading: Heading, arguments: str, runs_on: bool = False) -> str:
@@ -112,11 +49,8 @@ def compiled_call(heading: Heading, arguments: str, runs_on: bool = False) -> st
             f"{{ {namespace}.{heading.name}{arguments} }} }}",
         ]
     )
-    with tempfile.TemporaryDirectory() as scratch:
-        project = heading.project
-        if runs_on or not project:
-            _copy_project(heading, project := Path(scratch), runs_on)
-        qir, message = in_own_process(_compile, str(project), caller)
+    with _project(heading, runs_on) as project:
+        qir, message = in_own_process(_compile, project, caller)
     if qir:
         return qir
     causes = re.findall(r"(?m)^\s*(?:x|[`|]->) (.*(?:\n +\|? +[a-z].*)*)", message.split(",-[")[0])
@@ -133,24 +67,63 @@ def compiled_call(heading: Heading, arguments: str, runs_on: bool = False) -> st
     )
 
 
+def interpreted_calls(heading: Heading, arguments: Sequence[str]) -> list[list[int] | None]:
+    """The numbers in the result of each call, or None where the QDK's interpreter fails."""
+    name = heading.namespace
+    calls = [f"{{ import {name}.*; {name}.{heading.name}{each} }}" for each in arguments]
+    with _project(heading, runs_on=False) as project:
+        return in_own_process(_interpret, project, calls)
+
+
+@contextmanager
+def _project(heading: Heading, runs_on: bool) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as scratch:
+        if heading.project and not runs_on:
+            yield str(heading.project)
+        else:
+            _copy_project(heading, Path(scratch), runs_on)
+            yield scratch
+
+
 def _copy_project(heading: Heading, folder: Path, runs_on: bool) -> None:
-    manifest, sources = {}, {Path("src", f"{_lone_name(heading.source)}.qs"): heading.source}
+    manifest, sources = {}, {Path("src", f"{lone_name(heading.source)}.qs"): heading.source}
     if project := heading.project:
-        manifest = json.loads(load(str(project / _MANIFEST)).text)
+        manifest = json.loads(load(str(project / MANIFEST)).text)
         files = (file for file in project.glob("src/**/*.qs") if file.stat().st_size)
         sources = {file.relative_to(project): load(str(file)) for file in files}
     for dependency in manifest.get("dependencies", {}).values():
         if project and "path" in dependency:
             dependency["path"] = str(project / dependency["path"])
-    (folder / _MANIFEST).write_text(json.dumps(manifest))
-    defined = {x[2] for source in sources.values() for x in _HEADING.finditer(_code(source))}
+    (folder / MANIFEST).write_text(json.dumps(manifest))
+    defined = {x[2] for source in sources.values() for x in HEADING.finditer(code_of(source))}
     for name, source in sources.items():
-        text = without_searches(_code(source), defined) if runs_on else source.text
-        for match in reversed(list(_HEADING.finditer(text))) if runs_on else ():
+        text = without_searches(code_of(source), defined) if runs_on else source.text
+        for match in reversed(list(HEADING.finditer(text))) if runs_on else ():
             if match[1] == "function":
                 text = without_returns(text, match.end(), match[4].strip())
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, "utf-8")
+
+
+def _interpret(project: str, calls: Sequence[str]) -> list[list[int] | None]:
+    decline_telemetry()
+    import qdk
+    from qdk.qsharp import QSharpError
+
+    def numbers(value: Any) -> list[int]:
+        if isinstance(value, int):
+            return [value]
+        items = value if isinstance(value, list | tuple) else vars(value).values()
+        return [number for item in items for number in numbers(item)]
+
+    context, results = qdk.Context(project_root=project), list[list[int] | None]()
+    with redirect_stdout(io.StringIO()):
+        for call in calls:
+            try:
+                results.append(numbers(context.eval(call)))
+            except QSharpError:
+                results.append(None)
+    return results
 
 
 def _compile(project: str, caller: str) -> tuple[str, str]:
@@ -173,34 +146,3 @@ def _compile(project: str, caller: str) -> tuple[str, str]:
     finally:
         os.dup2(errors, 2)
         os.close(errors)
-
-
-def _code(source: Source) -> str:
-    """The text, of the same length, without its comments and with its strings empty."""
-    return _COMMENTS_AND_STRINGS.sub(
-        lambda match: ('""' * match[0].startswith('"')).ljust(len(match[0])), source.text
-    )
-
-
-def _lone_name(source: Source) -> str:
-    """A file's name gives its namespace."""
-    return source.stem if re.fullmatch(r"(?a)[A-Z]\w*", source.stem) else "Main"
-
-
-def _headings(source: Source, project: Path | None) -> list[Heading]:
-    text, implicit = _code(source), _lone_name(source)
-    if project:
-        parts = Path(source.path).resolve().relative_to(project / "src").with_suffix("").parts
-        implicit = ".".join(parts).replace("-", "_")
-    spaces = [
-        (0, implicit),
-        *((x.end(), x[1]) for x in re.finditer(r"\bnamespace\s+([\w.]+)", text)),
-    ]
-    headings = []
-    for match in _HEADING.finditer(text):
-        namespace = next(name for start, name in reversed(spaces) if start <= match.start())
-        keyword, name, parameters, result = match.groups()
-        headings.append(
-            Heading(source, project, match.start(), keyword, name, namespace, parameters, result)
-        )
-    return headings

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from random import Random
 from typing import Any, Final
 
 from xag2qs._errors import InputError, UsageError
@@ -20,12 +21,14 @@ from xag2qs._python.session import Run, new_session
 from xag2qs._python.word import Bit, Int, UInt, narrowest, value_of
 from xag2qs._read.choices import Choices
 from xag2qs._read.qsharp.functions import NotIntegerError
+from xag2qs._read.qsharp.heading import Heading, find_heading
 from xag2qs._read.qsharp.interpreter import run_program
-from xag2qs._read.qsharp.project import INPUTS, Heading, compiled_call, find_heading
+from xag2qs._read.qsharp.project import INPUTS, compiled_call, interpreted_calls
 from xag2qs._read.source import quoted
 from xag2qs._words.simplify import simplified
 
 _TYPES: Final = {"Bit": Bit, "UInt": UInt, "Int": Int, "Array": shapes.Array, "tuple": tuple}
+_SAMPLES: Final = 16
 _PARAMETER: Final = re.compile(r"(\w+)\s*:")
 
 
@@ -65,7 +68,36 @@ def _traced(heading: Heading, call: _Call, qir: str, result_shape: shapes.Shape 
     note_ports(net, call.ports, outputs)
     placed = (x._replace(file=heading.source.path, line=heading.line) for x in assumptions)
     net.notes = replace(net.notes, assumptions=tuple(placed))
+    _check_on_samples(heading, call, net, outputs)
     return simplified(net)
+
+
+def _check_on_samples(
+    heading: Heading, call: _Call, net: Xag, outputs: Mapping[str, shapes.Shape]
+) -> None:
+    """Against the QDK's interpreter, since its compiler to QIR has had faults."""
+
+    def numbers(bits: int, ports: Mapping[str, shapes.Shape]) -> Iterator[int]:
+        for kind in (kind for shape in ports.values() for kind in shapes.scalars_of(shape)):
+            bits, code = divmod(bits, 1 << kind._width)
+            yield code - (code >> kind._width - 1 << kind._width) * kind._signed
+
+    def arguments(bits: int) -> str:
+        values = list(numbers(bits, call.ports))
+        return re.sub(
+            rf"({INPUTS['Bool']}|{INPUTS['Int']})\((\d+)\)",
+            lambda x: json.dumps((bool if x[1] == INPUTS["Bool"] else int)(values[int(x[2])])),
+            call.arguments,
+        )
+
+    rng, promised = Random(0), [each.holds for each in net.notes.assumptions]
+    samples = [0, *(rng.getrandbits(net.input_count) for _ in range(_SAMPLES))]
+    samples = [bits for bits in samples if all(holds.evaluate(bits) for holds in promised)]
+    results = interpreted_calls(heading, list(map(arguments, samples)))
+    for bits, result in zip(samples, results, strict=True):
+        if result not in (None, list(numbers(net.evaluate(bits), outputs))):
+            cause = f"the QDK's interpreter and its QIR disagree on {heading.name}{arguments(bits)}"
+            raise heading.error(f"{cause}; try a newer QDK, or write that step in another way")
 
 
 class _Call:
