@@ -45,8 +45,8 @@ def read_kmx(source: Source) -> Xag:
     if kind == "phase":
         builder.phases.pop(SIGN, None)
         outputs = [PortSignals("phase", [SIGN], 1)]
-    # These kinds need their last registers to start at zero, and do not say how many.
-    for first in range(len(inputs), 0, -1) if kind in ("fresh", "compute") else ():
+    # This kind needs its last registers to start at zero, and does not say how many.
+    for first in range(len(inputs), 0, -1) if kind == "fresh" else ():
         with suppress(InputError):
             net = builder.build(inputs[:first], outputs)
             # An input would end as zero too.
