@@ -161,6 +161,7 @@ class Oracle:
     def __repr__(self) -> str:
         cost = self.cost
         gates = f"{cost.ccz_count} CCZ" if self.options.and_gate == "ccz" else f"{cost.t_count} T"
+        gates += f", {cost.ccz_count} CCZ" * (self.options.and_gate == "t" and cost.ccz_count > 0)
         return f"<Oracle {self.name}: kind {self.options.kind}, {cost.qubits} qubits, {gates}>"
 
     def _repr_html_(self) -> str:

@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> bool:
             toffolis = sum(len(gate) - 2 for gate in circuit.gates if len(gate) > 2)
             qubits = circuit.inputs + circuit.ancillas + max(map(len, circuit.gates)) - 3
             rows.append([circuit.name, toffolis, qubits])
-            for cap in (None, qubits + 1):
+            for cap in (None, qubits):
                 oracle = xag2qs.compile(net, kind="inplace", max_qubits=cap)
                 if arguments.verify and not xag2qs.verify(oracle).proved:
                     return False

@@ -16,6 +16,7 @@ import Gates.MeasureOut;
 /// | 4    | Z(a)                    | 11   | CNOT from each of `parities[b]` onto a |
 /// | 5    | CZ(a, b)                | 12   | the same, last to first                |
 /// | 6    | bit b = MeasureOut(a)   | 14   | two CNOTs: see `ApplyTwoCnots`         |
+/// |      |                         | 15   | CCNOT(a, b, c)                         |
 @Config(Adaptive)
 operation RunTable(
     andGate : (Qubit, Qubit, Qubit) => Unit is Adj,
@@ -140,6 +141,8 @@ internal operation ApplyUnitaryStep(
         andGate(first, wires[b], wires[c]);
     } elif kind == 3 {
         Adjoint andGate(first, wires[b], wires[c]);
+    } elif kind == 15 {
+        CCNOT(first, wires[b], wires[c]);
     } elif kind == 4 {
         Z(first);
     } elif kind == 5 {

@@ -37,7 +37,7 @@ def test_compile_builds_each_point_again(kind, net):
 def test_an_adder_trades_gates_for_qubits(and_gate):
     front = assert_reproduced(adder(5), and_gate=and_gate)
     assert len(front.points) > 1
-    assert coordinates(front.points[0])[1] == (20 if and_gate == "t" else 5)
+    assert coordinates(front.points[0], and_gate)[1] == (20 if and_gate == "t" else 5)
     assert pickle.loads(pickle.dumps(front)) == front
 
 

@@ -15,6 +15,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     Z_IF,
     Call,
@@ -72,9 +73,9 @@ def every_step(gate="t"):
     parts = [
         *[(AND, 0, 1, 4), (CNOT, 4, 3, 0), (UNAND, 0, 1, 4), (CNOT, 2, 3, 0), (X, 3, 0, 0)],
         *[(AND, 0, 2, 4), (CNOT, 4, 5, 0), (CNOT, 1, 5, 0), (MEASURE, 4, 0, 0)],
-        # The calls add bc into y twice over, while a measurement's result is still needed.
+        # The calls add bc into y four times, while a measurement's result is still needed.
         *[Call(product, (1, 2, 4)), (CNOT, 4, 3, 0), Call(product, (1, 2, 4), adjoint=True)],
-        Call(toffoli, (2, 1, 3)),
+        *[Call(toffoli, (2, 1, 3)), (TOFFOLI, 1, 2, 3), Call(toffoli, (1, 2, 3))],
         *[(MEASURE, 5, 1, 0), (COMBINE, 0, 1, 2), (CZ_IF, 0, 2, 2), (Z_IF, 1, 1, 0)],
         *[(Z, 0, 0, 0), (CZ, 1, 2, 0), Call(sign_operation(gate), (2, 0)), (CZ, 0, 2, 0)],
     ]

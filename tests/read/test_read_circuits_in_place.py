@@ -38,10 +38,9 @@ def test_a_random_circuit_keeps_its_toffolis_under_a_cap(read_text, most, profil
     names = list("abcdefghijklmn")
     gates = random_gates(random.Random(most), names, 30, most)
     net = read_text("f.tfc", tfc(f".v {','.join(names)}", gates))
-    cap = len(names) + most - 2 + ((profile, and_gate) != ("base", "ccz"))
+    cap = len(names) + most - 2
     oracle = xag2qs.compile(net, kind="inplace", profile=profile, and_gate=and_gate, max_qubits=cap)
-    doubled = toffolis([x[:3] for x in gates], profile) * ((profile, and_gate) == ("base", "t"))
-    assert oracle.cost.toffoli_count <= toffolis(gates, profile) + doubled
+    assert oracle.cost.toffoli_count <= toffolis(gates, profile)
     assert_proved(oracle)
 
 
@@ -72,7 +71,7 @@ def test_garbage_on_one_input_in_a_trillion_is_not_left_behind(read_text):
 def test_a_circuit_is_followed_with_its_bits_reversed(read_text):
     gates = random_gates(random.Random(3), [f"q[{at}]" for at in range(14)], 30)
     text = tfc(".v " + ",".join(f"q[{at}]" for at in range(14)), gates)
-    oracle = xag2qs.compile(read_text("f.tfc", text, msb_first=True), kind="inplace", max_qubits=15)
+    oracle = xag2qs.compile(read_text("f.tfc", text, msb_first=True), kind="inplace", max_qubits=14)
     assert oracle.cost.toffoli_count <= toffolis(gates, "adaptive")
 
 
@@ -97,3 +96,20 @@ def test_a_hand_built_adder_is_proved_against_python(read_text):
     assert xag2qs.check_equivalence(read_text("f.qasm", text), function).status == "proved"
     broken = read_text("f.qasm", text + "ccx a[0], a[1], b[3];")
     assert xag2qs.check_equivalence(broken, function).status == "refuted"
+
+
+@pytest.mark.parametrize("count", [12, 900])
+def test_every_output_takes_a_toffoli_without_a_spare_qubit(read_text, count):
+    names = list("abcdefghijklmnop")
+    gates = random_gates(random.Random(5), names, count)
+    net = read_text("f.tfc", tfc(f".v {','.join(names)}", gates))
+    oracle = xag2qs.compile(net, kind="inplace", max_qubits=16, optimize=0, time_limit=1)
+    assert oracle.cost.ccz_count == oracle.cost.toffoli_count <= toffolis(gates, "base")
+    pairs = [(x, net.evaluate(x)) for x in (0, 0xBEEF, 0x1234)]
+    assert qsharp_gives(oracle.qsharp(), oracle.name, net, pairs, "inplace")
+    for back in (
+        read_text("f.qasm", oracle.qasm(library=True)),
+        xag2qs.from_qiskit(xag2qs.to_qiskit(oracle)),
+    ):
+        assert [(x, back.evaluate(x)) for x, _ in pairs] == pairs
+    assert "ccx__body" in oracle.qir_text()

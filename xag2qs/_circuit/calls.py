@@ -14,6 +14,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     Z_IF,
     Call,
@@ -104,7 +105,7 @@ def placed_steps(
             steps.append((kind, wires[a], wires[b], 0))
         elif kind in (X, Z):
             steps.append((kind, wires[a], 0, 0))
-        elif kind in (AND, UNAND):
+        elif kind in (AND, UNAND, TOFFOLI):
             steps.append((kind, wires[a], wires[b], wires[c]))
         elif kind in (MEASURE, Z_IF):
             steps.append((kind, wires[a], b + first_bit, 0))

@@ -30,6 +30,7 @@ COMBINE: Final = 7  # (i, j, k): k is i XOR j
 Z_IF: Final = 8  # (a, k): Z if k is one
 CZ_IF: Final = 9  # (a, b, k): CZ if k is one
 CALL: Final = 10  # (n): make the call `circuit.calls[n]`
+TOFFOLI: Final = 11  # (a, b, t): add ab into any t, exactly, for one CCZ in either profile
 
 # Adaptive profile: AND needs t to be zero. UNAND needs t to hold ab; it measures t in the X
 # basis, resets it, and applies CZ to a and b if the result is one.
@@ -41,9 +42,9 @@ CALL: Final = 10  # (n): make the call `circuit.calls[n]`
 # For each kind of step: its name, and how many of its leading arguments are wires.
 NAMES: Final = (
     *("X", "CNOT", "AND", "UNAND", "Z", "CZ"),
-    *("MEASURE", "COMBINE", "Z_IF", "CZ_IF", "CALL"),
+    *("MEASURE", "COMBINE", "Z_IF", "CZ_IF", "CALL", "TOFFOLI"),
 )
-WIRE_COUNTS: Final = (1, 2, 3, 3, 1, 2, 1, 0, 1, 2, 0)
+WIRE_COUNTS: Final = (1, 2, 3, 3, 1, 2, 1, 0, 1, 2, 0, 3)
 
 
 @dataclass(frozen=True)

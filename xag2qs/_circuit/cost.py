@@ -15,6 +15,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     Z_IF,
     Circuit,
@@ -60,7 +61,8 @@ class GateCounts(NamedTuple):
 
 
 def toffoli_count(circuit: Circuit) -> int:
-    return _products(circuit, step_counts(circuit))
+    counts = step_counts(circuit)
+    return _products(circuit, counts) + counts[TOFFOLI]
 
 
 def t_depth(circuit: Circuit) -> int:
@@ -94,8 +96,8 @@ def _gate_counts(circuit: Circuit, counts: Counter[int]) -> GateCounts:
     products = _products(circuit, counts)
     measurements = counts[MEASURE] + (counts[UNAND] if circuit.profile == "adaptive" else 0)
     if circuit.and_gate == "t":
-        return GateCounts(4 * products, 0, measurements)
-    return GateCounts(0, products, measurements)
+        return GateCounts(4 * products, counts[TOFFOLI], measurements)
+    return GateCounts(0, products + counts[TOFFOLI], measurements)
 
 
 def _t_depth(circuit: Circuit, known: dict[int, int]) -> int:
@@ -123,6 +125,8 @@ def _t_depth(circuit: Circuit, known: dict[int, int]) -> int:
                 wires[c] = start + 2
             else:
                 wires[a] = wires[b] = start
+        elif kind == TOFFOLI:
+            wires[a] = wires[b] = wires[c] = max(wires[a], wires[b], wires[c])
         elif kind == CZ_IF:
             wires[a] = wires[b] = max(wires[a], wires[b], bits[c])
         elif kind == MEASURE:

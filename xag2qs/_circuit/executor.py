@@ -14,6 +14,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     Z_IF,
     Call,
@@ -76,6 +77,10 @@ class Executor:
 
     def uncompute(self, a: int, b: int, target: int) -> None:
         self._steps.append((UNAND, a, b, target))
+
+    def toffoli(self, a: int, b: int, target: int) -> None:
+        """Add an AND into a wire that may hold anything, for a CCZ and no spare wire."""
+        self._steps.append((TOFFOLI, a, b, target))
 
     def add_product_into(self, targets: Sequence[int], a: int, b: int) -> None:
         """Add an AND into wires that may hold anything, by way of a spare wire."""

@@ -2,7 +2,17 @@
 
 from __future__ import annotations
 
-from xag2qs._circuit.circuit import CALL, COMBINE, CZ_IF, MEASURE, NAMES, WIRE_COUNTS, Z_IF, Circuit
+from xag2qs._circuit.circuit import (
+    CALL,
+    COMBINE,
+    CZ_IF,
+    MEASURE,
+    NAMES,
+    TOFFOLI,
+    WIRE_COUNTS,
+    Z_IF,
+    Circuit,
+)
 
 
 def find_flaw(circuit: Circuit) -> str | None:
@@ -20,7 +30,7 @@ def find_flaw(circuit: Circuit) -> str | None:
             return f"{NAMES[step[0]]} acts on the wires {wires}"
     written: set[int] = set()
     for kind, a, b, c in circuit.steps:
-        if kind < MEASURE or kind == CALL:
+        if kind < MEASURE or kind in (CALL, TOFFOLI):
             continue
         if circuit.profile == "base":
             return f"{NAMES[kind]} is not unitary"

@@ -25,7 +25,7 @@ def table_rows(front: Front, cap_label: str) -> list[list[Cell]]:
         rows[0] += ["physical qubits", "run time", "qubit-seconds"]
     for point in front.points:
         cost, cap = point.cost, str(point.max_qubits or "none")
-        gates = coordinates(point)[1]
+        gates = coordinates(point, front.options.and_gate)[1]
         rows.append([cost.qubits, cost.ancillas, gates, cost.t_depth, cost.cnot_count, cap])
         if physical := point.physical:
             times = duration(physical.runtime_ns), qubit_seconds(physical.volume)
@@ -41,7 +41,7 @@ def winner_note(ranked: Front, cap_label: str) -> list[str]:
     """Which point of a ranked front has the least physical cost."""
     point = ranked.points[0]
     assert point.physical
-    qubits, gates = coordinates(point)
+    qubits, gates = coordinates(point, ranked.options.and_gate)
     cap = f"{cap_label} {point.max_qubits}" if point.max_qubits else "no cap"
     return [
         f"The least physical cost has {qubits:,} qubits and {gates:,} {gate_label(ranked.options)} "

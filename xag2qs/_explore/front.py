@@ -120,7 +120,7 @@ class Front:
         from xag2qs._explore.plot import usage_plot
 
         oracle = self.oracle(point)
-        qubits, gates = coordinates(replace(point, cost=oracle.cost))
+        qubits, gates = coordinates(replace(point, cost=oracle.cost), self.options.and_gate)
         title = f"{self.name} on {qubits:,} qubits, with {gates:,} {gate_label(self.options)}"
         write_file(path, usage_plot(title, qubits_in_use(oracle._program), suffix[1:]))
 
@@ -131,17 +131,19 @@ class Front:
 def picture(front: Front, format: str) -> bytes:
     from xag2qs._explore.plot import Curve, plot
 
-    curves = [Curve("", [coordinates(point) for point in front.points])]
+    curves = [Curve("", [coordinates(point, front.options.and_gate) for point in front.points])]
     if front.machine:
         label = f"least physical qubits times run time, on {front.machine.architecture}"
-        curves.append(Curve(label, [coordinates(front.points[0])], joined=False))
+        curves.append(
+            Curve(label, [coordinates(front.points[0], front.options.and_gate)], joined=False)
+        )
     title = f"{front.name} (kind {front.options.kind}, profile {front.options.profile})"
     return plot(title, gate_label(front.options), curves, format)
 
 
-def coordinates(point: Point) -> tuple[int, int]:
-    """Qubits, and T or CCZ gates: a circuit holds only one of the two."""
-    return point.cost.qubits, point.cost.t_count + point.cost.ccz_count
+def coordinates(point: Point, and_gate: str = "t") -> tuple[int, int]:
+    """Qubits, and T or CCZ gates. Among T gates, a CCZ counts as the four that make it."""
+    return point.cost.qubits, point.cost.toffoli_count * (4 if and_gate == "t" else 1)
 
 
 def gate_label(options: Options) -> str:

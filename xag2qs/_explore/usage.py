@@ -6,7 +6,7 @@ from random import Random
 from typing import Final
 
 from xag2qs._circuit.calls import inlined
-from xag2qs._circuit.circuit import AND, CNOT, MEASURE, UNAND, X
+from xag2qs._circuit.circuit import AND, CNOT, MEASURE, TOFFOLI, UNAND, X
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Role
 from xag2qs._logic.simulation import random_patterns
@@ -27,7 +27,7 @@ def qubits_in_use(program: Program) -> list[int]:
     used = set(range(given))
     counts = [len(used)]
     for kind, a, b, c in circuit.steps:
-        if kind == AND:
+        if kind in (AND, TOFFOLI):
             values[c] ^= values[a] & values[b]
             used.add(c)
         elif kind == UNAND:

@@ -125,6 +125,8 @@ def lower(circuit: Circuit, *, whole_ands: bool = False) -> Iterator[Operation]:
             case steps.UNAND:
                 bit = next(spare_bits)
                 yield from (Gate("h", (c,)), MeasureAndReset(c, bit), Gate("cz", (a, b), bit))
+            case steps.TOFFOLI:
+                yield Gate("ccx", (a, b, c))
             case steps.Z:
                 yield Gate("z", (a,))
             case steps.CZ:

@@ -26,6 +26,7 @@ _UNITARY: Final = {
     steps.CNOT: "CX q{0} q{1}",
     steps.AND: "CCX q{0} q{1} q{2}",
     steps.UNAND: "CCX q{0} q{1} q{2}",
+    steps.TOFFOLI: "CCX q{0} q{1} q{2}",
     steps.Z: "Z q{0}",
     steps.CZ: "CZ q{0} q{1}",
 }

@@ -27,12 +27,8 @@ class ReversibleCircuit:
     gates: Sequence[Toffoli]
 
     @property
-    def toffolis(self) -> int:
-        """A gate of k controls counts as k - 1, on k - 2 further qubits."""
-        return sum(len(gate) - 2 for gate in self.gates if len(gate) > 2)
-
-    @property
     def qubits(self) -> int:
+        """A gate of k controls takes k - 2 further qubits."""
         return self.line_count - 1 + max([3, *map(len, self.gates)]) - 3
 
 

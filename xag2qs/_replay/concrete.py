@@ -14,6 +14,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     Z_IF,
     Call,
@@ -129,6 +130,8 @@ class _Replay:
                     wrong = wires[c] ^ wires[a] & wires[b]
                     raise _FaultError(wrong, f"wire {c} does not hold the AND that is undone")
                 wires[c] = 0
+            elif kind == TOFFOLI:
+                wires[c] ^= wires[a] & wires[b]
             elif kind == MEASURE:
                 bits[b] = draw(cases)
                 negative ^= bits[b] & wires[a]

@@ -16,6 +16,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     Z_IF,
     Call,
@@ -88,6 +89,8 @@ class _Replay:
                 rest, wires[c] = Polynomial(wires[c]), 0
                 algebra.add_product(rest, wires[a], wires[b])
                 algebra.claim_zero(rest, f"wire {c} does not hold the AND that is undone")
+            elif kind == TOFFOLI:
+                self._toffoli(kind, a, b, c, leaves_sign=False)
             elif kind == MEASURE:
                 signs[b], wires[a] = Polynomial(wires[a]), 0
                 results.used(b)

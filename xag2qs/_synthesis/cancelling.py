@@ -11,6 +11,7 @@ from xag2qs._circuit.circuit import (
     CNOT,
     CZ,
     MEASURE,
+    TOFFOLI,
     UNAND,
     WIRE_COUNTS,
     Circuit,
@@ -57,7 +58,7 @@ def without_cancelling_gates(circuit: Circuit) -> Circuit:
             if twin > read[a]:
                 cancel(twin, position, changed, changed)
                 flipped[a] = earlier[twin]
-        elif kind in (AND, UNAND):
+        elif kind in (AND, UNAND, TOFFOLI):
             read[a] = read[b] = read[c] = changed[c] = position
         elif kind in (Z, CZ):
             b = b if kind == CZ else a

@@ -185,7 +185,7 @@ def test_the_picture_in_the_manual_shows_the_adder():
 
 def test_a_call_is_a_box_with_the_name_of_its_block():
     texts = re.findall(r">([^<]+)</text>", circuit_picture.circuit_svg(every_step_program()))
-    assert (texts.count("product"), texts.count("product†")) == (2, 1)
+    assert (texts.count("product"), texts.count("product†")) == (3, 1)
     assert "<img" in oracle_html(every_step_program())
 
 

@@ -83,6 +83,7 @@ def _cost_lines(oracle: Oracle) -> list[str]:
         and_gates = [("CCZ gates", cost.ccz_count)]
     else:
         and_gates = [("T gates", cost.t_count), ("T-depth", cost.t_depth)]
+        and_gates += [("CCZ gates", cost.ccz_count)] * bool(cost.ccz_count)
     rows = [
         ("qubits", cost.qubits),
         ("ancillas", cost.ancillas),

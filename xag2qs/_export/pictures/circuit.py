@@ -15,6 +15,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     WIRE_COUNTS,
     Z_IF,
@@ -119,6 +120,7 @@ def cost_figures(program: Program) -> list[tuple[str, int]]:
         products = [("CCZ gates", cost.ccz_count)]
     else:
         products = [("T gates", cost.t_count), ("T-depth", cost.t_depth)]
+        products += [("CCZ gates", cost.ccz_count)] * bool(cost.ccz_count)
     return [
         ("qubits", cost.qubits),
         *products,
@@ -166,7 +168,7 @@ def _gates(circuit: Circuit, given: set[int]) -> list[_Gate]:
         live.update(wires)
         if kind in (X, CNOT):
             values[target] ^= 1 if kind == X else values[first]
-        elif kind in (AND, UNAND):
+        elif kind in (AND, UNAND, TOFFOLI):
             operands = frozenset((values[first], values[wires[1]]))
             values[target] ^= symbols.setdefault(operands, 2 << ports + len(symbols))
         elif call:
@@ -269,7 +271,7 @@ def _bar(canvas: Canvas, x: int, y: float) -> int:
 
 def _paint_gate(canvas: Canvas, gate: _Gate, x: float, ys: list[int]) -> None:
     kind, colour = gate.kind, _COLOURS.get(gate.kind, INK)
-    controls = {CNOT: 1, AND: 2, UNAND: 2, CZ: 2, CZ_IF: 2}.get(kind, 0)
+    controls = {CNOT: 1, AND: 2, UNAND: 2, TOFFOLI: 2, CZ: 2, CZ_IF: 2}.get(kind, 0)
     if len(ys) > 1:
         canvas.line([(x, min(ys)), (x, max(ys))], colour)
     if kind == CALL:

@@ -117,6 +117,7 @@ def remarks(program: Program) -> list[str]:
         magic = some(cost.ccz_count, "CCZ gate")
     else:
         magic = some(cost.t_count, "T gate") + f" at T-depth {cost.t_depth:,}" * bool(cost.t_count)
+        magic += f", {some(cost.ccz_count, 'CCZ gate')}" * bool(cost.ccz_count)
     qubits = counted(cost.qubits, "qubit")
     return [
         f"One call costs {magic}, {some(cost.measurements, 'measurement')}, and "

@@ -13,6 +13,7 @@ from xag2qs._circuit.circuit import (
     COMBINE,
     CZ,
     MEASURE,
+    TOFFOLI,
     UNAND,
     Call,
     Circuit,
@@ -22,7 +23,7 @@ from xag2qs._circuit.circuit import (
     Z,
 )
 
-_INVERSE_KIND = {X: X, CNOT: CNOT, AND: UNAND, UNAND: AND, Z: Z, CZ: CZ}
+_INVERSE_KIND = {X: X, CNOT: CNOT, AND: UNAND, UNAND: AND, Z: Z, CZ: CZ, TOFFOLI: TOFFOLI}
 # How many of the nearest, and of the farthest, inverses of a step to try.
 _CANDIDATES = 4
 

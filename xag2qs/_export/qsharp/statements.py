@@ -14,6 +14,7 @@ from xag2qs._circuit.circuit import (
     CZ,
     CZ_IF,
     MEASURE,
+    TOFFOLI,
     UNAND,
     WIRE_COUNTS,
     Z_IF,
@@ -82,6 +83,7 @@ class _Writer:
         self._callees = callees
         self._mirrors = Mirrors(circuit)
         self._gates = {X: "X", Z: "Z", CZ: "CZ", AND: gate, UNAND: f"Adjoint {gate}"}
+        self._gates[TOFFOLI] = "CCNOT"
         self._calls: dict[Call, Statement] = {}
 
     def block(self, start: int, stop: int, depth: int) -> list[Statement]:

@@ -11,6 +11,7 @@ from xag2qs._circuit.circuit import (
     CNOT,
     COMBINE,
     CZ_IF,
+    TOFFOLI,
     UNAND,
     Call,
     Circuit,
@@ -28,8 +29,9 @@ _PARITY = 11
 _REVERSED_PARITY = 12
 _CALL = 13
 _TWO_CNOTS = 14
+_TOFFOLI = 15
 
-_THREE_ARGUMENTS = frozenset((AND, UNAND, COMBINE, CZ_IF))
+_THREE_ARGUMENTS = frozenset((AND, UNAND, COMBINE, CZ_IF, TOFFOLI))
 _SHORTEST_PARITY = 3
 # The QDK takes over a kilobyte to load an integer, so one holds two CNOTs where their wires fit.
 _PAIRED_WIDTH = 14
@@ -139,6 +141,7 @@ def _pack(
             continue
         if kind in _THREE_ARGUMENTS:
             words.append(_THIRD_ARGUMENT + c * a_unit)
+            kind = _TOFFOLI if kind == TOFFOLI else kind
         elif kind == CALL:
             number = wire_lists.setdefault(circuit.calls[a].wires, len(wire_lists))
             kind, a, b = _CALL, called[a], number

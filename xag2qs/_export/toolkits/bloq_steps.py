@@ -27,6 +27,8 @@ def application_of(step: Step, profile: Profile) -> Application:
             return XGate(), [[a]]
         case steps.AND | steps.UNAND if profile == "base":
             return Toffoli(), [[a, b], [c]]
+        case steps.TOFFOLI:
+            return Toffoli(), [[a, b], [c]]
         case steps.AND | steps.UNAND:
             return And(uncompute=kind == steps.UNAND), [[a, b], [c]]
         case steps.Z:

@@ -1,7 +1,8 @@
 """The circuit that a network was read from, as one more way to run it in place.
 
-Its gates stay, so it takes no more Toffolis than the file. A line has a qubit only while it is not
-zero, and one that is only being cleared is measured out instead (Gidney, arXiv:1709.06648).
+Its gates stay, so it takes no more Toffolis or qubits than the file. A line has a qubit only while
+it is not zero, and one that is only being cleared is measured out instead (Gidney,
+arXiv:1709.06648).
 """
 
 from __future__ import annotations
@@ -119,13 +120,8 @@ def _flips_of(circuit: ReversibleCircuit, net: Xag) -> tuple[list[_Flip], list[i
 
 
 def by_given_circuit(circuit: PlacedCircuit, solver: Solver, cap: float) -> Routine:
-    """It is no wider than the file either, unless that would take more Toffolis than the file."""
-    narrow = _routine(circuit, solver, min(cap, circuit.qubits))
-    is_settled = narrow.toffolis <= circuit.toffolis or cap <= circuit.qubits
-    return narrow if is_settled else _routine(circuit, solver, cap)
+    qubits = min(cap, circuit.qubits)
 
-
-def _routine(circuit: PlacedCircuit, solver: Solver, qubits: float) -> Routine:
     def run(executor: Executor, adjoint: bool) -> None:
         flips, first, last = circuit.flips, circuit.inputs, circuit.finals
         if adjoint:
@@ -196,15 +192,15 @@ class _Walk:
             wires = [self._wires[control >> 1] for control in flip.controls]
             executor.add_into(target, wires, flip.controls[0] & 1 if wires else 1)
         else:
-            is_exact = (task.profile, task.and_gate) == ("base", "ccz")
-            is_direct = flip.starts or flip.clears or is_exact
-            with self._two_controls(flip.controls, spare=not is_direct) as (a, b):
+            with self._two_controls(flip.controls) as (a, b):
                 if flip.clears:
                     executor.uncompute(a, b, target)
-                elif is_direct:
+                elif flip.starts:
                     executor.compute(a, b, target)
-                else:
+                elif task.measures and len(self._wires) + len(flip.controls) - 2 < self._qubits:
                     executor.add_product_into([target], a, b)
+                else:
+                    executor.toffoli(a, b, target)
         if flip.clears:
             executor.wires.release(self._wires.pop(flip.target))
 
@@ -216,7 +212,7 @@ class _Walk:
                 negate(result, *wires)
 
     @contextmanager
-    def _two_controls(self, controls: Sequence[int], spare: int = 0) -> Iterator[list[int]]:
+    def _two_controls(self, controls: Sequence[int]) -> Iterator[list[int]]:
         """At most two wires, whose product is that of the controls meanwhile.
 
         Where room is short, the lowest ANDs of the ladder make way, and are computed again later.
@@ -227,7 +223,7 @@ class _Walk:
         for wire in negative:
             executor.add_into(wire, (), 1)
         rungs, room = len(wires) - 2, self._qubits - len(self._wires)
-        dropped = int(max(min(rungs + spare - room, rungs - 1, room - 1), 0))
+        dropped = int(max(min(rungs - room, rungs - 1, room - 1), 0))
         ladder = self._climb(wires[0], wires[1:-1][: dropped + 1])
         self._descend(ladder[:dropped])
         ladder = ladder[dropped:]
