@@ -54,7 +54,7 @@ operation UnitaryAND(a : Qubit, b : Qubit, target : Qubit) : Unit is Adj {
 /// Measures `target` in the X basis and resets it to zero.
 ///
 /// # Output
-/// Whether the states in which `target` was one have changed sign. The caller must mend that.
+/// Whether the states in which `target` was one have changed sign. The caller must fix that phase.
 @Config(Adaptive)
 operation MeasureOut(target : Qubit) : Bool {
     H(target);

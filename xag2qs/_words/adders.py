@@ -190,7 +190,7 @@ def _toggle(executor: Executor, row: Row, dirty: Sequence[int], flip: int = FALS
 
 
 def _stream(executor: Executor, row: Row, dirty: Sequence[int]) -> None:
-    """Measure each link once it is used, and mend the signs on wires that hold anything.
+    """Measure each link once it is used, and fix the phases on wires that hold anything.
 
     That takes 3n ANDs, or 4n if each half has to lend its wires to the other (Gidney 2025).
     """

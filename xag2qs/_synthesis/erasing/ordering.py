@@ -26,8 +26,8 @@ class _Tuning:
     longest_stage: int = 2048
     longest_sbox: int = 256  # several on the same inputs count as one
     most_sbox_ports: int = 20
-    bulge: float = 1.5
-    crest: float = 0.9  # of the greatest width
+    most_growth: float = 1.5  # of the live set on the way, over its size at either end
+    near_peak: float = 0.9  # of the greatest width
 
 
 _TUNING: Final = _Tuning()
@@ -55,9 +55,9 @@ class Order:
         return cuts
 
     @property
-    def bulges(self) -> bool:
+    def peaks_midway(self) -> bool:
         """Whether it holds far more on the way than at either end."""
-        return max(self.widths) > _TUNING.bulge * max(self.widths[0], self.widths[-1])
+        return max(self.widths) > _TUNING.most_growth * max(self.widths[0], self.widths[-1])
 
     @property
     def peak(self) -> int:
@@ -75,7 +75,7 @@ def best_order(wiring: Wiring, watch: Watch) -> Order:
     for order in _orders(wiring, watch):
         given = order
         order = _narrower(order, _just_in_time(given, given.valley_cuts), watch)
-        if not orders and order.bulges:
+        if not orders and order.peaks_midway:
             order = _narrower(order, _schedule_in_time(given), watch)
         orders.append(order)
         if max((b - a for a, b in pairwise(order.valley_cuts)), default=0) <= _TUNING.short_stage:
@@ -245,8 +245,8 @@ def _schedule_in_time(order: Order) -> list[int] | None:
         cuts.append(
             next(_sbox_ends(order, start, len(widths)), breaks[bisect_right(breaks, start)])
         )
-    crest = _TUNING.crest * max(widths)
-    descents = (a for a, b in pairwise(cuts) if widths[a] > max(crest, widths[b]))
+    near_peak = _TUNING.near_peak * max(widths)
+    descents = (a for a, b in pairwise(cuts) if widths[a] > max(near_peak, widths[b]))
     return _just_in_time(order, cuts, next(descents, math.inf))
 
 

@@ -9,7 +9,7 @@ from xag2qs._circuit.executor import ALWAYS, PHASE, Condition, Executor
 from xag2qs._circuit.task import Task
 from xag2qs._circuit.wires import LayeredPool
 from xag2qs._synthesis.planners.routing.round_trip import UNBORN, RoundTrip
-from xag2qs._synthesis.planners.routing.route import Product, Readout, Route
+from xag2qs._synthesis.planners.routing.route import Readout, Route, RoutedAnd
 
 
 def follow_route(route: Route, executor: Executor) -> None:
@@ -57,12 +57,12 @@ class Writing(RoundTrip):
         self._claims = self.find_claims() if UNBORN in y else {}
         self._claimed = {readout.output for readout in self._claims.values()}
 
-    def forward(self, product: Product) -> None:
+    def forward(self, product: RoutedAnd) -> None:
         rows, written = self.rows.holders[product.number], self._written(product)
         if rows or (written and self.route.layered):
             self.add_product(product, rows, written)
 
-    def backward(self, product: Product) -> None:
+    def backward(self, product: RoutedAnd) -> None:
         a, b = self.places[product.a], self.places[product.b]
         written = self._written(product)
         if len(written) < len(self.rows.outputs[product.number]):
@@ -90,7 +90,7 @@ class Writing(RoundTrip):
             self.places[self.route.wire_count + readout.output] = wire
             self.add_parity(readout, wire)
 
-    def _written(self, product: Product) -> list[int]:
+    def _written(self, product: RoutedAnd) -> list[int]:
         outputs = self.rows.outputs[product.number]
         return [output for output in outputs if output not in self._signs] if outputs else outputs
 
@@ -102,7 +102,7 @@ class _Signing(RoundTrip):
         super().__init__(executor, route, x)
         self._signs: dict[int, Condition] = {}
 
-    def backward(self, product: Product) -> None:
+    def backward(self, product: RoutedAnd) -> None:
         signs = [self._signs[output] for output in self.rows.outputs[product.number]]
         self.remove_product(product, self.rows.holders[product.number], signs)
 
@@ -125,7 +125,7 @@ class _Erasing(_Signing):
         self.wires.end_layer()
         self.wires.end_layer()
 
-    def forward(self, product: Product) -> None:
+    def forward(self, product: RoutedAnd) -> None:
         rows = [row for row in self.rows.holders[product.number] if row not in self._claims]
         if rows:
             self.add_product(product, rows, ())
@@ -140,7 +140,7 @@ class _Erasing(_Signing):
 class _Gathering(_Signing):
     """Gathers each output on a wire, so that a control is paid once for it, and measures it out."""
 
-    def forward(self, product: Product) -> None:
+    def forward(self, product: RoutedAnd) -> None:
         number = product.number
         self.add_product(product, self.rows.holders[number], self.rows.outputs[number])
 
@@ -158,10 +158,10 @@ class _Gathering(_Signing):
 class _Holding(RoundTrip):
     """Notes where the outputs and the garbage lie, halfway."""
 
-    def forward(self, product: Product) -> None:
+    def forward(self, product: RoutedAnd) -> None:
         self.add_product(product, self.rows.holders[product.number], ())
 
-    def backward(self, product: Product) -> None:
+    def backward(self, product: RoutedAnd) -> None:
         self.remove_product(product, self.rows.holders[product.number])
 
     def turn(self) -> None:

@@ -12,10 +12,10 @@ from xag2qs._synthesis.linear_maps import placed_linear
 from xag2qs._synthesis.planners.routing.route import (
     Invocation,
     Move,
-    Product,
     Readout,
     Ready,
     Route,
+    RoutedAnd,
 )
 
 UNBORN: Final = -1
@@ -35,10 +35,10 @@ class RoundTrip(ABC):
         self._landings: dict[int, tuple[int, list[Step], list[int]]] = {}
 
     @abstractmethod
-    def forward(self, product: Product) -> None: ...
+    def forward(self, product: RoutedAnd) -> None: ...
 
     @abstractmethod
-    def backward(self, product: Product) -> None: ...
+    def backward(self, product: RoutedAnd) -> None: ...
 
     def read_out(self, readout: Readout) -> None:  # noqa: B027 - optional
         """On the way back, the wires of an output are at hand."""
@@ -69,7 +69,7 @@ class RoundTrip(ABC):
                 else:
                     moves.append(placed := placed_linear(event.steps, places))
                     executor.linear(placed)
-            elif type(event) is Product:
+            elif type(event) is RoutedAnd:
                 if event.number in lone:
                     wire = places[first_row + event.number] = wires.allocate_target()
                     executor.compute(places[event.a], places[event.b], wire)
@@ -90,7 +90,7 @@ class RoundTrip(ABC):
                     self._move(event.steps[::-1], event.dead, event.born)
                 else:
                     executor.linear(moves.pop()[::-1])
-            elif type(event) is Product:
+            elif type(event) is RoutedAnd:
                 if event.number in lone:
                     wire = places[first_row + event.number]
                     executor.uncompute(places[event.a], places[event.b], wire)
@@ -125,7 +125,7 @@ class RoundTrip(ABC):
             self.places[wire] = self.wires.allocate()
         return self.places[wire]
 
-    def add_product(self, product: Product, rows: Sequence[int], outputs: Sequence[int]) -> None:
+    def add_product(self, product: RoutedAnd, rows: Sequence[int], outputs: Sequence[int]) -> None:
         """Compute an AND once, and add it into the wires of some rows and outputs."""
         places, executor = self.places, self.executor
         a, b = places[product.a], places[product.b]
@@ -146,7 +146,7 @@ class RoundTrip(ABC):
         executor.compute(a, b, source)
         executor.linear([(CNOT, source, self.place(wire), 0) for wire in targets if wire != first])
 
-    def _add_product_unitarily(self, product: Product, rows: list[int], outputs: list[int]) -> None:
+    def _add_product_unitarily(self, product: RoutedAnd, rows: list[int], outputs: list[int]) -> None:
         """With no measurement a scratch wire would cost 8 T each way, so land on a row itself."""
         places = self.places
         born = [wire for wire in rows if places[wire] == UNBORN]
@@ -162,7 +162,7 @@ class RoundTrip(ABC):
         self._landings[product.number] = source, spread, [places[wire] for wire in born]
 
     def remove_product(
-        self, product: Product, rows: Sequence[int], signs: Sequence[Condition] = ()
+        self, product: RoutedAnd, rows: Sequence[int], signs: Sequence[Condition] = ()
     ) -> None:
         """Take an AND out of `rows`, and apply it as a sign if `signs` have odd parity."""
         number, places, executor = product.number, self.places, self.executor

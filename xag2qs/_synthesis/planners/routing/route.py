@@ -30,7 +30,7 @@ class Move:
 
 
 @dataclass(slots=True)
-class Product:
+class RoutedAnd:
     """The wires `a` and `b` now hold the operands of an AND."""
 
     number: int
@@ -59,7 +59,7 @@ class Invocation(NamedTuple):
     wires: list[int]
 
 
-Event = Move | Product | Ready | Readout | Invocation | None  # None ends a layer of ANDs
+Event = Move | RoutedAnd | Ready | Readout | Invocation | None  # None ends a layer of ANDs
 
 
 @dataclass(frozen=True)
@@ -218,7 +218,7 @@ class _Walk:
                 literals += 2 * stand_ins[a >> 1] + (a & 1), 2 * stand_ins[b >> 1] + (b & 1)
             wires = iter(self._expose(literals))
             for number in layer:
-                events.append(Product(number, next(wires), next(wires)))
+                events.append(RoutedAnd(number, next(wires), next(wires)))
                 if number in sizes and uses[ands[number]]:
                     frame.add_wire(ands[number], self._inputs + number)
                     if number in self._readouts:
