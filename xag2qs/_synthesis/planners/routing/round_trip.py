@@ -146,7 +146,9 @@ class RoundTrip(ABC):
         executor.compute(a, b, source)
         executor.linear([(CNOT, source, self.place(wire), 0) for wire in targets if wire != first])
 
-    def _add_product_unitarily(self, product: RoutedAnd, rows: list[int], outputs: list[int]) -> None:
+    def _add_product_unitarily(
+        self, product: RoutedAnd, rows: list[int], outputs: list[int]
+    ) -> None:
         """With no measurement a scratch wire would cost 8 T each way, so land on a row itself."""
         places = self.places
         born = [wire for wire in rows if places[wire] == UNBORN]
