@@ -86,13 +86,17 @@ def inlined(circuit: Circuit) -> Circuit:
     if not circuit.calls:
         return circuit
     if (size := step_count(circuit)) > MOST_INLINED_STEPS:
-        raise LimitError(
-            f"with its blocks written out, the circuit has {size:,} gates, and the limit is "
-            f"{MOST_INLINED_STEPS:,}; Q# output keeps the blocks"
-        )
+        raise too_long_to_write_out(size, MOST_INLINED_STEPS)
     steps: list[Step] = []
     bits = _write_out(circuit, range(circuit.wire_count), circuit.wire_count, 0, steps)
     return replace(circuit, ancillas=circuit.peak_ancillas, bits=bits, steps=steps, calls=())
+
+
+def too_long_to_write_out(size: int, most: int) -> LimitError:
+    return LimitError(
+        f"with its blocks written out, the circuit has {size:,} gates, and the limit is "
+        f"{most:,}; Q# output keeps the blocks"
+    )
 
 
 def placed_steps(

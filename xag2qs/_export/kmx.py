@@ -7,16 +7,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
+from itertools import groupby
 from typing import Final, NamedTuple
 
 from xag2qs._circuit import circuit as steps
-from xag2qs._circuit.calls import inlined
-from xag2qs._circuit.circuit import Circuit
+from xag2qs._circuit.calls import step_count, too_long_to_write_out
+from xag2qs._circuit.circuit import Call, Circuit
 from xag2qs._circuit.program import Program
 from xag2qs._export.extras import needing_extra
 from xag2qs._export.gates import headline
 from xag2qs._export.ports import named_ports
 
+_MOST_STEPS: Final = 60_000_000  # which take about 1 GB as text
 _ESCAPES: Final = str.maketrans({"\\": r"\B", '"': r"\Q", "#": r"\P"})
 
 # By the kind of step, with its three arguments as fields. The base profile's AND is an exact
@@ -80,7 +82,41 @@ def run_in_kickmix(circuit: Circuit, start: Sequence[int], shots: int, seed: int
 
 
 def _instructions(circuit: Circuit) -> Iterator[str]:
-    circuit = inlined(circuit)
+    """Runs of lines. A call takes the wires and bits above those of its caller."""
+    if (size := step_count(circuit)) > _MOST_STEPS:
+        raise too_long_to_write_out(size, _MOST_STEPS)
     forms = _UNITARY if circuit.profile == "base" else _ADAPTIVE
-    for kind, a, b, c in circuit.steps:
-        yield forms[kind].format(a, b, c, spare=circuit.bits)
+    templates: dict[int, list[str | Call]] = {}
+
+    def template(part: Circuit) -> Iterator[str | Call]:
+        """Its fields are the wires, and then the bits."""
+        fields = [f"{{{number}}}" for number in range(part.wire_count + part.bits + 1)]
+        places = [[0] * count + [part.wire_count] * (3 - count) for count in steps.WIRE_COUNTS]
+        for is_call, run in groupby(part.steps, lambda step: step[0] == steps.CALL):
+            if is_call:
+                yield from (part.calls[step[1]] for step in run)
+                continue
+            yield "\n".join(
+                forms[kind].format(
+                    fields[a + places[kind][0]],
+                    fields[b + places[kind][1]],
+                    fields[c + places[kind][2]],
+                    spare=fields[-1],
+                )
+                for kind, a, b, c in run
+            )
+
+    def written(part: Circuit, wires: Sequence[int], free: int, first_bit: int) -> Iterator[str]:
+        if id(part) not in templates:
+            templates[id(part)] = list(template(part))
+        spare, next_bit = range(free, free + part.ancillas), first_bit + part.bits
+        numbers = (*wires, *spare, *range(first_bit, next_bit + 1))
+        for piece in templates[id(part)]:
+            if isinstance(piece, str):
+                yield piece.format(*numbers)
+            else:
+                given = [numbers[wire] for wire in piece.wires]
+                yield from written(piece.circuit, given, spare.stop, next_bit)
+
+    ports = circuit.inputs + circuit.outputs
+    return written(circuit, range(ports), ports, 0)

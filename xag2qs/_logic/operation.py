@@ -8,7 +8,7 @@ from enum import Enum
 from typing import Any, Final, Literal, NamedTuple
 from weakref import WeakValueDictionary
 
-from xag2qs._logic.xag import Notes, Promise, Xag
+from xag2qs._logic.xag import Assumption, Notes, Promise, Xag
 
 Bits = Sequence[int]
 Form = Literal["update", "look up", "rows", "create"]
@@ -92,6 +92,15 @@ class WordOperation:
         names = (operand.name for operand in self.operands)
         return block.evaluate(**dict(zip(names, operands, strict=True)))["result"]
 
+    def assumption(self, net: Xag, operands: Sequence[Bits]) -> tuple[str, int] | None:
+        """What is promised beyond the operands' limits: in words, and as a literal of `net`."""
+        return None
+
+    @property
+    def failure_rate(self) -> float:
+        """The share of uniformly random operands on which its `candidates` may fail."""
+        return 0
+
     def inverse(self) -> WordOperation | Xag | None:
         """From the other operands and the result back to the last operand, if that can be."""
         return None
@@ -140,7 +149,15 @@ def _describe(net: Xag, operation: WordOperation) -> None:
         if limit is not None and limit < 1 << width:
             promises.append(Promise(name, net.input_count, width, limit))
         net.add_input(name, width)
-    net.notes = Notes(operation.summary, promises=tuple(promises), operation=operation)
+    holds, assumptions = Xag(operation.name), []
+    holds.notes = Notes()
+    operands = [holds.add_input(port.name, port.width) for port in net.input_ports]
+    if assumption := operation.assumption(holds, operands):
+        holds.add_output("holds", assumption[1])
+        assumptions.append(Assumption(assumption[0], None, None, holds))
+    net.notes = Notes(
+        operation.summary, promises=(*promises,), assumptions=(*assumptions,), operation=operation
+    )
 
 
 class WordBlock(Xag):

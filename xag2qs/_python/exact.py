@@ -149,9 +149,15 @@ def power_of_two(places: int, exponent: Value) -> Value:
 
 
 def modular_power(a: Value, exponent: Value, modulus: Value) -> Value:
-    check_amount(exponent)
     if a.known and exponent.known and modulus.known:
         return constant(pow(a.low, exponent.low, modulus.low))
+    if exponent.known and exponent.low < 0 and modulus.known and modulus.low > 1:
+        from xag2qs._python.modular import Mod
+
+        return (
+            Mod.__class_getitem__(modulus.low)._from_code(remainder(a, modulus)) ** exponent.low
+        )._value
+    check_amount(exponent)
     steps = sum(bit != FALSE for bit in exponent.bits) - 1
     steps += 0 if a.known and modulus.known else len(exponent.bits) - 1
     width = len(modulus.bits)

@@ -14,18 +14,25 @@ from xag2qs._logic.xag import Xag
 from xag2qs._python import exact
 from xag2qs._python.blame import users_place
 from xag2qs._python.exact import shown
+from xag2qs._python.failures import may_fail
+from xag2qs._python.helpers import select
 from xag2qs._python.modular_base import Residue
+from xag2qs._python.path_proofs import never
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import Word, value_of
 from xag2qs._words.residue_multiple import ResidueMultiple
 from xag2qs._words.residue_product import ResiduePowerMultiple, ResidueProduct
+from xag2qs._words.residue_quotient import Dividing, ResidueInverse, ResidueQuotient
 from xag2qs._words.residue_sum import ResidueSum
 
 _WIDEST_MODULUS = 16_384
+_WIDEST_DIVISOR = 600
+# Up to here x ** (N - 2) is left as it is written, since a table may do better with it.
+_WIDEST_FERMAT = 4
 
 
 class Mod(Residue):
-    """`Mod[N]` holds 0 to N - 1, with `+ - * **`, and `/` by a constant.
+    """`Mod[N]` holds 0 to N - 1, with `+ - * / **`. A divisor is promised to have an inverse.
 
     As a port it promises that the input is below N: other inputs may give any result. `Mod[N](x)`
     converts an integer that is sure to fit, `Mod[N].wrap(x)` reduces any. `.bits` is the `UInt`.
@@ -127,14 +134,68 @@ class Mod(Residue):
                 raise UsageError(f"{shown(self._value.low)} has no inverse in {name}")
             return type(self)(pow(self._value.low, exponent, self._modulus))
         if exponent < 0:
-            raise UsageError(
-                f"{name} inverts only constants; for a prime modulus N, write x ** (N - 2)"
-            )
+            return self._inverse(UsageError)._power(-exponent)
+        if exponent == self._modulus - 2 and self._width > _WIDEST_FERMAT and self._is_field:
+            return self._inverse_or_zero()
         result = self
         for digit in f"{exponent:b}"[1:]:
             result = result._times(result)
             result = result._times(self) if digit == "1" else result
         return result
+
+    def __pow__(self, exponent: SupportsIndex, modulus: SupportsIndex | None = None) -> Self:
+        return super(Mod, self if modulus is None else self % modulus).__pow__(exponent)
+
+    def __mod__(self, modulus: SupportsIndex) -> Self:
+        if operator.index(modulus) != self._modulus:
+            raise UsageError(f"{type(self).__name__} has another modulus; reduce its .bits instead")
+        return self
+
+    def _over(self, other: Self) -> Self:
+        failure = ZeroDivisionError if self._is_field else UsageError
+        if other._value.known:
+            return super()._over(other)
+        if self._value.known or self._modulus % 2 == 0:
+            return self._times(other._inverse(failure))
+        return other._dividing(ResidueQuotient(self._modulus), failure, self)
+
+    def _inverse(self, failure: type[Exception]) -> Self:
+        """For an even modulus, Newton's method lifts the inverse modulo its odd part."""
+        if self._modulus % 2:
+            return self._dividing(ResidueInverse(self._modulus), failure)
+        twos = (self._modulus & -self._modulus).bit_length() - 1
+        odd, inverse = self._modulus >> twos, self.wrap(1)
+        may_fail(self._literals()[0] ^ 1, failure, "the divisor is odd")
+        if odd > 1:
+            low = _ring(odd).wrap(self.bits)._inverse(failure).bits
+            inverse = self.wrap(select(low[0], low, low + odd))
+        for _ in range((twos - 1).bit_length()):
+            inverse *= 2 - self * inverse
+        return inverse
+
+    def _inverse_or_zero(self) -> Self:
+        """What Fermat's power gives."""
+        is_zero = self.bits == 0
+        if never(value_of(is_zero).bits[0]):
+            return self._inverse(UsageError)
+        unit = self._from_literals(
+            self._value.net, value_of(self.bits | is_zero).resized(self._width)
+        )
+        inverse = unit._call(ResidueInverse(self._modulus)).bits ^ is_zero
+        return self._from_literals(self._value.net, value_of(inverse).resized(self._width))
+
+    def _dividing(self, operation: Dividing, failure: type[Exception], *others: Scalar) -> Self:
+        if self._width > _WIDEST_DIVISOR:
+            raise UsageError(
+                f"a divisor has {self._width:,} bits; the limit is {_WIDEST_DIVISOR:,}"
+            )
+        text, is_unit = operation.assumption(self._value.net, [self._literals()])
+        may_fail(is_unit ^ 1, failure, text)
+        return self._call(operation, *others)
+
+    @property
+    def _is_field(self) -> bool:
+        return modular.least_factor(self._modulus) == self._modulus
 
     @property
     def _only_wraps(self) -> bool:

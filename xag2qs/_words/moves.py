@@ -28,7 +28,7 @@ class Flips:
 def update(operation: WordOperation, *registers: Wires, backward: bool = False) -> Move:
     """A call that replaces the last of the registers."""
     kept = [wire for register in registers[:-1] for wire in register]
-    return Move("update", block_of(operation), kept, registers[-1], backward)
+    return Move("update", block_of(operation), kept, [*registers[-1]], backward)
 
 
 def undone(moves: Sequence[Move | Gates]) -> Moves:

@@ -18,6 +18,7 @@ from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._prove.check import compare_by_position
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.erasing.completions import promise_test, promised_images
+from xag2qs._synthesis.planners.residues.planner import missing_promise
 
 _MOST_TABULATED_INPUTS: Final = 18
 _MOST_SEARCHED_ANDS: Final = 200_000
@@ -27,7 +28,8 @@ _MOST_FLIPPED_WORK: Final = 20_000_000  # inputs times gates
 
 
 def irreversibility(net: Xag, signature: Signature, watch: Watch) -> InputError:
-    if blamed := _operation_without_inverse(net, signature):
+    lacking = missing_promise(net, signature.updated_wires, watch)
+    if blamed := lacking or _operation_without_inverse(net, signature):
         return blamed
     watch.begin("looking for two inputs with one output")
     if pair := _collision(net, signature, watch):

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from xag2qs._arithmetic.modular import least_factor
 from xag2qs._logic.blocks import live_calls, operands_of, results_of
-from xag2qs._logic.ports import with_same_inputs
+from xag2qs._logic.ports import add_same_outputs, with_same_inputs
 from xag2qs._logic.values import value_of
-from xag2qs._logic.xag import AND, TRUE, XOR, Place, Xag
+from xag2qs._logic.xag import AND, FALSE, TRUE, XOR, Place, Xag
+from xag2qs._words.residue_product import ResidueProduct
+from xag2qs._words.residue_quotient import Dividing
 from xag2qs._words.residues import ResidueOperation
 
 Word = tuple[int, ...]  # literals, the lowest first
@@ -38,7 +40,9 @@ class ResidueFormula:
         self.modulus, self.width = modulus, width
         self.net = with_same_inputs(net)  # with the logic of the promises too
         x = self.net.input_literals
-        ends = zip(updated, self.net.add_network(net, x), strict=True)
+        results = self.net.add_network(net, x)
+        add_same_outputs(self.net, net, results)
+        ends = zip(updated, results, strict=True)
         changed = [(wire, literal) for wire, literal in ends if literal != x[wire]]
         self.wires = [wire for wire, _ in changed]
         self.inputs = _chunks([x[wire] for wire in self.wires], width)
@@ -98,10 +102,28 @@ class ResidueFormula:
     @cached_property
     def units(self) -> list[tuple[Word, Word]]:
         """Pairs of words whose difference is promised to have an inverse."""
+        steps = [self.steps[word] for word in self._own]
+        zero = (FALSE,) * self.width
+        units = [(x[0], zero) for operation, x, _ in steps if isinstance(operation, Dividing)]
         clauses = [each for promised in self._promised for each in self._conjuncts(promised)]
         if clauses and least_factor(self.modulus) == self.modulus:
-            return [pair for each in clauses for pair in self._compared(self._conjuncts(each ^ 1))]
-        return []
+            units += (
+                pair for each in clauses for pair in self._compared(self._conjuncts(each ^ 1))
+            )
+        for word, other in units:  # The factors of a unit are units.
+            step = self.steps.get(word) if other == zero else None
+            if step and isinstance(step.operation, ResidueProduct):
+                units += ((factor, zero) for factor in step.operands)
+        return units
+
+    def name_of(self, word: Word) -> str:
+        """For a message."""
+        step = self.steps.get(word)
+        line = f" of line {step.place.line}" if step and step.place else ""
+        for port in self.net.input_ports + self.net.output_ports:
+            if word in (items := _chunks(port.literals, self.width)):
+                return port.name + f"[{items.index(word)}]" * (len(items) > 1)
+        return f"a value{line}"
 
     def _conjuncts(self, literal: int) -> set[int]:
         net, found, pending = self.net, set[int](), [literal]

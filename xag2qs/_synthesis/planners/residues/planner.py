@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from math import gcd
 
+from xag2qs._arithmetic.modular import least_factor
+from xag2qs._errors import InputError
 from xag2qs._logic.operation import Decomposition, Gates, Move
 from xag2qs._logic.ports import with_outputs
 from xag2qs._logic.xag import Xag
 from xag2qs._replay.watch import OutOfWorkError, Watch
 from xag2qs._synthesis.planners.residues.formula import ResidueFormula, Word, constant_in
-from xag2qs._synthesis.planners.residues.search import Replacement, replacements_of
+from xag2qs._synthesis.planners.residues.search import Replacement, lacking_promise, replacements_of
 from xag2qs._words.moves import copy_of, flips, undone, update
+from xag2qs._words.residues import shown
 
 
 def moves_of_formula(net: Xag, updated: Sequence[int], watch: Watch) -> Decomposition | None:
@@ -20,6 +24,29 @@ def moves_of_formula(net: Xag, updated: Sequence[int], watch: Watch) -> Decompos
     with suppress(OutOfWorkError, TimeoutError):
         if formula and (replacements := replacements_of(formula, watch)):
             return _on_wires(formula, replacements, updated)
+    return None
+
+
+def missing_promise(net: Xag, updated: Sequence[int], watch: Watch) -> InputError | None:
+    """The error for a formula that would run in place, if some factor had an inverse."""
+    formula = ResidueFormula.of(net, updated) if net.calls else None
+    with suppress(OutOfWorkError, TimeoutError):
+        if not (formula and (move := lacking_promise(formula, watch))):
+            return None
+        modulus, slope = formula.modulus, move.relation.slope
+        scale = pow(next(c for m, c in slope.items() if m and gcd(c, modulus) == 1), -1, modulus)
+        factor = ""
+        for monomial in sorted(slope, key=len, reverse=True):
+            size = min(c := slope[monomial] * scale % modulus, modulus - c)
+            parts = [shown(size)] * (size > 1 or not monomial) + [*map(formula.name_of, monomial)]
+            factor += f" {'+' if size == c else '-'} {' * '.join(parts)}"
+        factor = factor.removeprefix(" + ").strip()
+        if least_factor(modulus) == modulus:
+            lack = "can be zero; promise that it is not, with assume(... != ...)"
+        else:
+            lack = f"may have no inverse modulo {shown(modulus)}; only a divisor is promised one"
+        cause = f"{net.name} cannot run in place, since this multiplies by {factor}, which {lack}"
+        return InputError(cause, *(formula.steps[move.new].place or ()))
     return None
 
 

@@ -48,6 +48,15 @@ def replacements_of(formula: ResidueFormula, watch: Watch) -> list[Replacement] 
     return replacements
 
 
+def lacking_promise(formula: ResidueFormula, watch: Watch) -> Replacement | None:
+    """A move that would complete a sequence, if its slope were promised to have an inverse."""
+    whole = formula.part(formula.inputs, formula.outputs)
+    if len(whole.made) > _MOST_WORDS or not (points := _points(formula, whole, watch)):
+        return None
+    found = _shortest(formula, whole, points, lambda a: any(a) or points.is_unit(a), watch)
+    return next((each for each in found or () if not points.is_unit(each.relation.slope)), None)
+
+
 def _points(formula: ResidueFormula, part: Part, watch: Watch) -> Points | None:
     if len(part.before) != len(part.after) or len(part.before + part.kept) > _MOST_REGISTERS:
         return None

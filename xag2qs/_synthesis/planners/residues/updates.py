@@ -6,11 +6,13 @@ from collections.abc import Collection, Iterator, Sequence
 from math import gcd
 from typing import NamedTuple
 
+from xag2qs._arithmetic.words import constant
 from xag2qs._synthesis.planners.residues.formula import ResidueFormula, Word, constant_in
 from xag2qs._synthesis.planners.residues.relations import Monomial, Polynomial, Relation
 from xag2qs._words.residue_accumulation import ResidueAccumulation
 from xag2qs._words.residue_multiple import ResidueMultiple
 from xag2qs._words.residue_product import ResidueProduct
+from xag2qs._words.residue_quotient import ResidueInverse, ResidueQuotient
 from xag2qs._words.residue_sum import ResidueSum
 from xag2qs._words.residues import ResidueOperation
 
@@ -44,9 +46,17 @@ class Updater:
 
     def updates(self, relation: Relation) -> list[Update] | None:
         operand, _, slope, rest = relation
+        modulus, scale, product = self._modulus, slope.get((), 0), list[Update]()
         if any(slope):
-            return None
-        updates = min(self._ways(slope[()], rest), key=ands_of)
+            pivots = [m for m in slope if m and gcd(slope[m], modulus) == 1]
+            if not (pivots and modulus % 2):
+                return None
+            pivot = min(pivots, key=lambda m: min(slope[m], modulus - slope[m]))
+            scale, others = slope[pivot], {m: c for m, c in slope.items() if m != pivot}
+            shift = Updater(self._formula, pivot[0], self._held)._added(self._over(others, scale))
+            multiply = Update(ResidueQuotient(modulus), (*pivot, self._target), backward=True)
+            product = [*shift, multiply, *undone(shift)]
+        updates = product + min(self._ways(scale, rest), key=ands_of)
         return updates if operand == self._target else undone(updates)
 
     def _ways(self, scale: int, rest: Polynomial) -> Iterator[list[Update]]:
@@ -115,6 +125,10 @@ class Updater:
             made[word] = self._term((operands[0], operands[-1]), 1, word)
         elif isinstance(operation, ResidueMultiple):
             made[word] = self._term(operands, operation.factor, word)
+        elif isinstance(operation, ResidueInverse):
+            self._create(one := (*constant(1, len(word)),), made)
+            quotient = Update(ResidueQuotient(self._modulus), (*operands, word))
+            made[word] = [Update(None, (one, word)), quotient]
         else:
             copy = Update(None, (operands[-1], word))
             made[word] = [copy, Update(operation, (*operands[:-1], word))]
