@@ -42,6 +42,7 @@ class Options:
     check: bool = True
     update: Sequence[str] | None = None
     inverse: Xag | None = None
+    failure_rate: float = 0
 
     def __post_init__(self) -> None:
         check_choice("optimize", self.optimize, LEVELS)
@@ -53,6 +54,8 @@ class Options:
         if self.max_qubits is not None:
             check_integer("max_qubits", self.max_qubits, 1)
         check_search(self.seed, self.time_limit, self.jobs)
+        if not (isinstance(rate := self.failure_rate, int | float) and 0 <= rate < 1):
+            raise UsageError(f"the failure rate must be at least 0 and below 1, not {rate!r}")
         self._check_in_place()
 
     def _check_in_place(self) -> None:

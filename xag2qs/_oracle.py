@@ -69,7 +69,12 @@ class Oracle:
     def cost(self) -> Cost:
         return self._program.cost
 
-    def summary(self) -> dict[str, int | str]:
+    @property
+    def failure_rate(self) -> float:
+        """The share of uniformly random inputs on which it may be wrong: 0 if it is exact."""
+        return self._program.failure_rate
+
+    def summary(self) -> dict[str, int | float | str]:
         """The name, size, main options and cost, as `--json` prints them."""
         return {
             "name": self.name,
@@ -82,6 +87,7 @@ class Oracle:
             "and_gate": self.options.and_gate,
             **asdict(self.cost),
             "toffoli_count": self.cost.toffoli_count,
+            **({"failure_rate": self.failure_rate} if self.failure_rate else {}),
         }
 
     def qsharp(self) -> str:
@@ -162,7 +168,10 @@ class Oracle:
         cost = self.cost
         gates = f"{cost.ccz_count} CCZ" if self.options.and_gate == "ccz" else f"{cost.t_count} T"
         gates += f", {cost.ccz_count} CCZ" * (self.options.and_gate == "t" and cost.ccz_count > 0)
-        return f"<Oracle {self.name}: kind {self.options.kind}, {cost.qubits} qubits, {gates}>"
+        rate = f", failure rate {self.failure_rate:.3g}" if self.failure_rate else ""
+        return (
+            f"<Oracle {self.name}: kind {self.options.kind}, {cost.qubits} qubits, {gates}{rate}>"
+        )
 
     def _repr_html_(self) -> str:
         from xag2qs._export.pictures.display import oracle_html
@@ -222,6 +231,7 @@ def compile(
     check: bool = True,
     update: Sequence[str] | None = None,
     inverse: Xag | Callable[..., object] | None = None,
+    failure_rate: float = 0,
     executor: Executor | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Oracle:
@@ -236,6 +246,8 @@ def compile(
       AND, "narrow" the least ANDs times qubits, and "shallow" the least T-depth. "direct",
       "bennett" and "sat" serve for comparison.
     - `max_qubits` caps inputs, outputs and ancillas together.
+    - `failure_rate` is the share of uniformly random inputs on which the circuit may be wrong. It
+      makes products and quotients of wide residues in place cheaper. All else stays exact.
     - `profile` is "adaptive" to uncompute by measurement, or "base" for a unitary circuit.
     - `and_gate` is "t" for the circuit of 4 T gates, or "ccz" for the standard library's `AND`.
     - `optimize` is a level of the function `optimize`, or 0 to keep the network as it is.
@@ -267,6 +279,7 @@ def compile(
         check=check,
         update=update,
         inverse=None if inverse is None else traced(inverse),
+        failure_rate=failure_rate,
     )
     given = traced(net)
     net, options = placed(given, options)

@@ -71,6 +71,14 @@ class Circuit:
         borrowed = (call.circuit.qubits - len(call.wires) for call in self.calls)
         return self.wire_count + max(borrowed, default=0)
 
+    @cached_property
+    def failure_rate(self) -> float:
+        """A bound for the share of uniformly random inputs on which its calls may fail."""
+        if not any(call.operation.failure_rate for call in self.calls):
+            return 0
+        made = (self.calls[step[1]] for step in self.steps if step[0] == CALL)
+        return sum(call.operation.failure_rate for call in made)
+
     @property
     def peak_ancillas(self) -> int:
         """Its own `ancillas`, and those of the calls."""
@@ -89,6 +97,11 @@ class Operation:
     signature: Signature
     circuit: Circuit
     adjoint: Circuit
+
+    @property
+    def failure_rate(self) -> float:
+        stated = self.block.notes.operation
+        return (stated.failure_rate if stated else 0) or self.circuit.failure_rate
 
 
 class Call(NamedTuple):

@@ -71,6 +71,16 @@ class Program:
         }
         return replace(self, makers=makers)
 
+    @property
+    def failure_rate(self) -> float:
+        return float(f"{self.circuit.failure_rate:.9g}")
+
+    @property
+    def caveat(self) -> str:
+        """What every output says of an approximate circuit, after a sentence of its own."""
+        share = f"a share of {self.failure_rate:.3g} of uniformly random inputs"
+        return f" It is approximate, and may fail on {share}." if self.failure_rate else ""
+
     @cached_property
     def cost(self) -> Cost:
         return count_cost(self.circuit)

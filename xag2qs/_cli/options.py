@@ -57,6 +57,13 @@ def add_oracle_options(parser: ArgumentParser) -> None:
         help="a cap on all qubits: inputs, outputs and ancillas",
     )
     group.add_argument(
+        "--failure-rate",
+        type=float,
+        metavar="P",
+        help="the share of uniformly random inputs on which the circuit may be wrong, which makes "
+        "products and quotients of wide residues in place cheaper (default: 0)",
+    )
+    group.add_argument(
         "--profile",
         choices=PROFILES,
         help="adaptive uncomputes by measurement; base is unitary (default: adaptive)",

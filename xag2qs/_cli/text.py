@@ -29,8 +29,9 @@ def document_lines(document: Document) -> list[str]:
 
 def headline(oracle: Oracle) -> str:
     net, options = oracle.network, oracle.options
+    rate = f"; approximate, failure rate {oracle.failure_rate:.3g}" if oracle.failure_rate else ""
     return (
         f"{oracle.name}: {counted(net.input_count, 'input')}, "
         f"{counted(net.output_count, 'output')}, {counted(net.and_count, 'AND')} "
-        f"(kind {options.kind}, strategy {options.strategy}, profile {options.profile})"
+        f"(kind {options.kind}, strategy {options.strategy}, profile {options.profile}{rate})"
     )

@@ -59,6 +59,15 @@ def fault_on(contract: Contract, value: int, y: int, watch: Watch) -> str | None
     return None
 
 
+def failing_cases(
+    contract: Contract, inputs: list[int], cases: int, rng: Random, watch: Watch
+) -> int:
+    """All cases of a batch in which something goes wrong."""
+    replay = _Replay(cases, rng, watch, goes_on=True)
+    replay.check(contract, expected_on(contract, inputs, cases, rng))
+    return replay.failing
+
+
 def expected_on(contract: Contract, inputs: list[int], cases: int, rng: Random) -> Mapping:
     """What the circuit must do on a batch of inputs, with random values on y."""
     y = [rng.getrandbits(cases) for _ in range(contract.free_y)]
@@ -76,15 +85,11 @@ class _FaultError(Exception):
         self.cases, self.cause = cases, cause
 
 
-def _require_zero(wrong: int, cause: str) -> None:
-    if wrong:
-        raise _FaultError(wrong, cause)
-
-
 class _Replay:
     """A wire is a word with one bit for each case."""
 
-    def __init__(self, cases: int, rng: Random, watch: Watch) -> None:
+    def __init__(self, cases: int, rng: Random, watch: Watch, goes_on: bool = False) -> None:
+        self._goes_on, self.failing = goes_on, 0
         self._cases, self._ones, self._rng, self._watch = cases, (1 << cases) - 1, rng, watch
 
     def check(self, contract: Contract, expected: Mapping) -> None:
@@ -94,15 +99,22 @@ class _Replay:
         wires = start.copy()
         negative = self._run(circuit, wires)
         for wrong, cause in contract.differences(wires, after):
-            _require_zero(wrong, cause)
+            self._require_zero(wrong, cause)
         if not undo or circuit.profile == "adaptive":
-            _require_zero(negative ^ sign, "the phase is wrong")
+            self._require_zero(negative ^ sign, "the phase is wrong")
         if undo:
             wires[undo.inputs + undo.outputs :] = [0] * undo.ancillas
-            _require_zero(negative ^ self._run(undo, wires), "the adjoint leaves a wrong phase")
+            self._require_zero(
+                negative ^ self._run(undo, wires), "the adjoint leaves a wrong phase"
+            )
             for wire, value in enumerate(wires):
                 value ^= before[wire] if wire < len(before) else 0
-                _require_zero(value, f"the adjoint does not restore wire {wire}")
+                self._require_zero(value, f"the adjoint does not restore wire {wire}")
+
+    def _require_zero(self, wrong: int, cause: str) -> None:
+        if wrong and not self._goes_on:
+            raise _FaultError(wrong, cause)
+        self.failing |= wrong
 
     def _run(self, circuit: Circuit, wires: list[int]) -> int:
         """Update `wires`, and return the cases whose sign has changed."""
@@ -123,12 +135,12 @@ class _Replay:
                     negative ^= product & (target if kind == AND else wires[c])
             elif kind == AND:
                 if wires[c]:
-                    raise _FaultError(wires[c], f"an AND lands on wire {c}, which is not zero")
+                    self._require_zero(wires[c], f"an AND lands on wire {c}, which is not zero")
                 wires[c] = wires[a] & wires[b]
             elif kind == UNAND:
                 if wires[c] != wires[a] & wires[b]:
                     wrong = wires[c] ^ wires[a] & wires[b]
-                    raise _FaultError(wrong, f"wire {c} does not hold the AND that is undone")
+                    self._require_zero(wrong, f"wire {c} does not hold the AND that is undone")
                 wires[c] = 0
             elif kind == TOFFOLI:
                 wires[c] ^= wires[a] & wires[b]
@@ -156,7 +168,7 @@ class _Replay:
             negative = self._run(call.circuit, inner)
             for index, value in enumerate(inner[len(call.wires) :]):
                 if value:
-                    raise _FaultError(value, f"ancilla {index} is not left in zero")
+                    self._require_zero(value, f"ancilla {index} is not left in zero")
         except _FaultError as fault:
             callee = "the adjoint of " * call.adjoint + call.operation.block.name
             raise _FaultError(fault.cases, f"in a call of {callee}, {fault.cause}") from None

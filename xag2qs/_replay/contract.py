@@ -47,6 +47,11 @@ class Contract:
     def circuits(self) -> list[Circuit]:
         return [self.circuit, self.undo] if self.undo else [self.circuit]
 
+    @property
+    def failure_rate(self) -> float:
+        stated = self.net.notes.operation
+        return (stated.failure_rate if stated else 0) or self.circuit.failure_rate
+
     def step_count(self) -> int:
         """With the steps inside calls."""
         return sum(map(step_count, self.circuits))

@@ -18,6 +18,7 @@ from xag2qs._prove.hierarchy import agree_by_blocks, aligned, paired_blocks
 from xag2qs._replay.cases import QUICK, Cases
 from xag2qs._replay.concrete import replay_on_cases
 from xag2qs._replay.contract import Contract, contract_of_form, contracts_of_operation
+from xag2qs._replay.failures import measure_failures
 from xag2qs._replay.promises import check_promises_can_be_kept
 from xag2qs._replay.watch import Watch
 
@@ -79,6 +80,9 @@ class _QuickCheck:
 
     def _check(self, contract: Contract, watch: Watch) -> None:
         source = self._sources.get(contract.net, contract.net)
+        if contract.failure_rate:
+            measure_failures(replace(contract, net=source), _PART_CASES, self._rng, watch)
+            return
         is_huge = contract.circuit.calls and contract.step_count() > _MOST_STEPS_THROUGH_CALLS
         if is_huge and self._parts_agree(source, contract.net) and _calls_match(contract, watch):
             return

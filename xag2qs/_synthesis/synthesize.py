@@ -65,6 +65,11 @@ def synthesize(
         ands = sum(part.kinds.count(AND) for part in (plain, *plain.call_counts()))
         seconds = watch.time_limit or 0
         watch.budget = max(_WORK + _WORK_FOR_EACH_AND * ands, _WORK_FOR_EACH_SECOND * seconds)
+        if options.failure_rate:
+            from xag2qs._synthesis.planners.residues.planner import rate_for_each_product
+
+            share = rate_for_each_product(plain, options.failure_rate)
+            options = replace(options, failure_rate=share)
         net, body, makers = _chosen(plain, forms, source, signature, Chooser(options, watch))
     if role is Role.REPLACING:
         return net, body, makers

@@ -48,16 +48,40 @@ def check_of(bound: ErrorBound) -> Check:
 
 
 @dataclass(frozen=True)
+class FailureRate:
+    """Of so many fresh random `inputs`, some `failed`. With that `confidence`, the rate is below
+    `bound`. The circuit was built for the rate `allowed`.
+    """
+
+    allowed: float
+    failed: int
+    inputs: int
+    bound: float
+    confidence: float
+
+    def __str__(self) -> str:
+        claim = f"The circuit is approximate, for a failure rate of {self.allowed:.3g}."
+        if not self.inputs:
+            return f"{claim} Its rate was not measured."
+        return (
+            f"{claim} It failed on {self.failed:,} of {self.inputs:,} fresh random inputs, so its "
+            f"rate is below {self.bound:.2g} with {self.confidence:.0%} confidence."
+        )
+
+
+@dataclass(frozen=True)
 class Verification:
     """The checks that an oracle passed. A failure raises `VerificationError` instead.
 
     The checks hold for the inputs that meet the `assumptions`, such as "b < 13". There is one of
     `error_bounds` for each call of `approximate`, with its `bound`, `tolerance` and `method`.
+    An approximate circuit is never proved. Its `failure_rate` has `failed`, `inputs` and `bound`.
     """
 
     checks: tuple[Check, ...]
     assumptions: tuple[str, ...] = ()
     error_bounds: tuple[ErrorBound, ...] = field(default=(), repr=False)
+    failure_rate: FailureRate | None = field(default=None, repr=False)
 
     @property
     def proved(self) -> bool:
@@ -81,6 +105,9 @@ class Verification:
         return only_where_promised(self.assumptions)
 
     def _outcome(self) -> str:
+        if self.failure_rate:
+            names = ", ".join(check.name for check in self.left_open)
+            return f"{self.failure_rate}" + f" Left open: {names}." * bool(names)
         if names := ", ".join(check.name for check in self.left_open):
             return (
                 f"{'Proved' if self.proved else 'Not proved'}. No check failed; left open: {names}."
@@ -91,6 +118,7 @@ class Verification:
 
     def __str__(self) -> str:
         lines = [f"{check.name}: {check.coverage}; {check.detail}" for check in self.checks]
+        lines += [str(self.failure_rate)] if self.failure_rate else []
         return "\n".join([*lines, self._limitation()] if self.assumptions else lines)
 
     def _repr_html_(self) -> str:

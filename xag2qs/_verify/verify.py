@@ -18,6 +18,7 @@ from xag2qs._replay.contract import Contract, contracts_of_operation, contracts_
 from xag2qs._replay.promises import NO_INPUT_KNOWN, check_promises_can_be_kept
 from xag2qs._replay.watch import Watch
 from xag2qs._text import counted
+from xag2qs._verify.failures import FailureCounts
 from xag2qs._verify.report import Check, Coverage, Method, Verification, check_of
 
 _MOST_STEPS_THROUGH_CALLS: Final = 20_000_000
@@ -57,6 +58,14 @@ def verify(
         operations = operations_of(*(form.circuit for form in forms))
         blocks = [each for operation in operations for each in contracts_of_operation(operation)]
         as_read = [replace(form, net=source) for form in forms]
+        if as_read[0].failure_rate:
+            counts = FailureCounts(as_read[0], seed, watch)
+
+            def replay(each: Contract) -> Check:
+                return counts.check(each) if each.failure_rate else _replay(each, rng, watch)
+
+            checks = _on_all("replay", replay, blocks, as_read, watch)
+            return Verification((*checks,), assumptions_of(source), (), counts.rate)
         checks = _on_all("replay", lambda each: _replay(each, rng, watch), blocks, as_read, watch)
         rewriting = RewriteProver(watch, seed)
         proofs = _on_all("proof", Prover(watch, rewriting).prove, blocks, forms, watch)

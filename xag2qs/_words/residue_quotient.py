@@ -19,6 +19,7 @@ from xag2qs._words.residues import ResidueOperation, shown
 
 # Up to here a table of the inverses takes fewer ANDs than a GCD.
 _WIDEST_TABLE: Final = 12
+_LEAST_RATE: Final = 1e-100
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,8 @@ class ResidueQuotient(Dividing):
     @classmethod
     def cheapest(cls, modulus: int, rate: float) -> ResidueQuotient:
         """For a short modulus, nothing is gained by failing."""
-        return min(cls(modulus), cls(modulus, rate), key=lambda each: each.ands_in_place)
+        allowed = rate if rate > _LEAST_RATE else 0
+        return min(cls(modulus), cls(modulus, allowed), key=lambda each: each.ands_in_place)
 
     @property
     def operands(self) -> Sequence[Operand]:

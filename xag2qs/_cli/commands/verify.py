@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
 from typing import NamedTuple
 
 import xag2qs
@@ -19,7 +20,7 @@ from xag2qs._options import check_search
 
 class _Outcome(NamedTuple):
     title: str
-    summary: dict[str, int | str]
+    summary: dict[str, int | float | str]
     verification: xag2qs.Verification
 
 
@@ -49,6 +50,11 @@ def _run(arguments: Namespace) -> Report:
             "proved": verification.proved,
             "assumptions": list(verification.assumptions),
             "checks": checks,
+            **(
+                {"measured_failure_rate": asdict(rate)}
+                if (rate := verification.failure_rate)
+                else {}
+            ),
             "error_bounds": [
                 {key: value for key, value in bound._asdict().items() if key != "profile"}
                 for bound in verification.error_bounds

@@ -17,7 +17,8 @@ def oracle_html(program: Program) -> str:
     circuit = program.circuit
     small = len(circuit.steps) <= _MOST_GATES and circuit.wire_count <= _MOST_QUBITS
     return summary_html(
-        f"Oracle {shown(program.name)} (kind {program.signature.kind}, profile {circuit.profile})",
+        f"Oracle {shown(program.name)} (kind {program.signature.kind}, profile {circuit.profile})"
+        + program.caveat.replace(" ", ". ", 1),
         widths(program.signature.inputs),
         widths(program.signature.outputs),
         cost_figures(program),

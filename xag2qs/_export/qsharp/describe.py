@@ -129,6 +129,7 @@ def remarks(program: Program) -> list[str]:
         "It is made for a target that can branch on measurements."
         if program.circuit.profile == "adaptive"
         else "It is unitary, and runs on any target.",
+        *filter(None, [program.caveat.strip()]),
     ]
 
 

@@ -103,7 +103,9 @@ class InPlaceCandidates:
             yield floor, partial(by_guard, guarded, task, chooser, ancillas)
             if net.and_count > _MOST_ANDS_FOR_A_RIVAL:
                 return
-        elif moves := moves_of_formula(net, task.updated, chooser.watch):
+        elif moves := moves_of_formula(
+            net, task.updated, chooser.options.failure_rate, chooser.watch
+        ):
             yield (
                 Price(0, task.floor + moves.spare),
                 partial(by_moves, moves, task, chooser, ancillas),

@@ -12,10 +12,12 @@ from typing import Final
 
 from xag2qs._circuit.circuit import CALL, CNOT, Operation, X
 from xag2qs._circuit.executor import Executor
-from xag2qs._circuit.signature import Signature
+from xag2qs._circuit.signature import Register, Role, Signature
 from xag2qs._circuit.task import Task
 from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.xag import TRUE, Xag
+from xag2qs._replay.contract import Contract
+from xag2qs._replay.failures import working_input
 from xag2qs._replay.promises import keep_promises
 from xag2qs._synthesis.blocks import operation
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
@@ -64,6 +66,10 @@ def _as_a_whole(net: Xag, updated: Sequence[int], routine: Routine) -> Pipeline:
     """The last wire is one where the circuit is idle. It then runs on an input that is allowed."""
     width, promises = net.input_count, all_promises_of(net)
     start = keep_promises([0] * width, promises, TRUE)
+    if routine.body.failure_rate:
+        roles = (Role.UPDATED if wire in updated else Role.KEPT for wire in range(width))
+        signature = Signature("inplace", tuple(Register("x", 1, role) for role in roles), ())
+        start = working_input(Contract(routine.body, net, signature))
     outputs = dict(zip(updated, net.simulate(start, TRUE), strict=True))
     end = [outputs.get(wire, bit) for wire, bit in enumerate(start)]
     setting, clearing = ([(CNOT, width, w, 0) for w in range(width) if x[w]] for x in (start, end))
@@ -86,6 +92,7 @@ class Masking:
             not is_simple
             or self._net.and_count <= _MOST_EVALUATED_ANDS
             or self._net.notes.assumptions
+            or body.failure_rate
         ):
             return None
         if not all(
