@@ -7,7 +7,7 @@ from functools import cache
 from math import gcd
 from typing import Any, Self, SupportsIndex
 
-from xag2qs._arithmetic import modular
+from xag2qs._arithmetic import modular, words
 from xag2qs._errors import UsageError
 from xag2qs._logic.operation import WordOperation, block_of
 from xag2qs._logic.xag import Xag
@@ -176,13 +176,28 @@ class Mod(Residue):
     def _inverse_or_zero(self) -> Self:
         """What Fermat's power gives."""
         is_zero = self.bits == 0
-        if never(value_of(is_zero).bits[0]):
+        if never(self._is_zero()):
             return self._inverse(UsageError)
         unit = self._from_literals(
             self._value.net, value_of(self.bits | is_zero).resized(self._width)
         )
         inverse = unit._call(ResidueInverse(self._modulus)).bits ^ is_zero
         return self._from_literals(self._value.net, value_of(inverse).resized(self._width))
+
+    def _is_zero(self) -> int:
+        """For a difference, the literal compares its operands, as a promise would."""
+        net, bits, width = self._value.net, self._literals(), self._width
+        call = net.calls.get(bits[0] >> 1)
+        operation = call.block.notes.operation if call else None
+        if call and isinstance(operation, ResidueSum) and bits == [2 * x for x in call.nodes]:
+            if operation.constant is not None:
+                root = operation.constant if operation.subtracts else -operation.constant
+                return words.equal(
+                    net, call.arguments, words.constant(root % operation.modulus, width)
+                )
+            if operation.subtracts:
+                return words.equal(net, call.arguments[:width], call.arguments[width:])
+        return words.any_of(net, bits) ^ 1
 
     def _dividing(self, operation: Dividing, failure: type[Exception], *others: Scalar) -> Self:
         if self._width > _WIDEST_DIVISOR:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Final
 
 from xag2qs._circuit.task import Task
-from xag2qs._logic.blocks import lowered
+from xag2qs._logic.blocks import live_calls, lowered
 from xag2qs._logic.operation import inverse_of
 from xag2qs._synthesis.contest import Contest, Goal, Objective, StuckError
 from xag2qs._synthesis.erasing.completions import (
@@ -25,8 +25,11 @@ from xag2qs._synthesis.erasing.kept_logic import Split
 from xag2qs._synthesis.planners.chaining.chain import is_a_chain
 from xag2qs._synthesis.planners.decomposing import by_moves
 from xag2qs._synthesis.planners.lookup.planner import is_plain_table
+from xag2qs._synthesis.planners.residues.formula import ResidueFormula
 from xag2qs._synthesis.planners.residues.planner import moves_of_formula
 from xag2qs._synthesis.routine import Price, Routine
+from xag2qs._words.gcd_steps import GcdStep
+from xag2qs._words.residue_product import ResidueProduct
 
 if TYPE_CHECKING:
     from xag2qs._synthesis.chooser import Chooser
@@ -103,8 +106,10 @@ class InPlaceCandidates:
             yield floor, partial(by_guard, guarded, task, chooser, ancillas)
             if net.and_count > _MOST_ANDS_FOR_A_RIVAL:
                 return
-        elif moves := moves_of_formula(
-            net, task.updated, chooser.options.failure_rate, chooser.watch
+        elif not self._chains_blocks() and (
+            moves := moves_of_formula(
+                net, task.updated, chooser.options.failure_rate, chooser.watch
+            )
         ):
             yield (
                 Price(0, task.floor + moves.spare),
@@ -127,7 +132,8 @@ class InPlaceCandidates:
             return eraser.level_by_level(net, task.kept, ancillas, bool(split and contest.best))
 
         # A large table of kept inputs is best looked up whole, and its gates would take minutes.
-        if not (split and any(map(is_plain_table, split.kept_logic.block_counts()))):
+        has_table = split and any(map(is_plain_table, split.kept_logic.block_counts()))
+        if not (has_table or self._is_beyond_gates()):
             yield floor, by_levels
         if (inverse := inverse_of(net)) and inverse.output_count == len(task.updated):
             bound = Price(floor.toffolis + inverse.and_count, task.floor + len(task.updated))
@@ -135,6 +141,22 @@ class InPlaceCandidates:
                 bound,
                 partial(by_declared_inverse, net, lowered(inverse), task.kept, chooser, ancillas),
             )
+
+    def _is_beyond_gates(self) -> bool:
+        """Whether it is arithmetic on wide residues, whose gates would lead back to nothing."""
+        net = self._task.net
+        if any(isinstance(block.notes.operation, GcdStep) for block in net.call_counts()):
+            return True
+        is_product = isinstance(net.notes.operation, ResidueProduct)
+        is_formula = is_product or ResidueFormula.of(net, self._task.updated) is not None
+        return is_formula and net.and_count > _MOST_ANDS_FOR_A_RIVAL
+
+    def _chains_blocks(self) -> bool:
+        """Whether the user's blocks follow one another, so that each can run in place alone."""
+        blocks = (call.block for call in live_calls(self._task.net))
+        return any(not x.notes.operation for x in blocks) and bool(
+            self._eraser.rewiring(self._task)
+        )
 
     def _around(self, split: Split, goal: Goal) -> Iterator[_Way]:
         """For a network in which some logic depends on the kept inputs alone."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from xag2qs._arithmetic import words
 from xag2qs._circuit.task import Task
-from xag2qs._logic.blocks import live_calls, operands_of
+from xag2qs._logic.blocks import operands_of
 from xag2qs._logic.copying import copied, finish_copy, start_copy
 from xag2qs._logic.ports import cleaned, with_outputs, with_same_inputs
 from xag2qs._logic.promises import add_promises_kept, all_promises_of
@@ -37,7 +37,7 @@ class Guarded(NamedTuple):
 
 def guarded_update(net: Xag, updated: Sequence[int]) -> Guarded | None:
     """For a network of operations on residues, whose results one signal selects."""
-    operations = [call.block.notes.operation for call in live_calls(net)]
+    operations = [block.notes.operation for block in net.call_counts()]
     if not any(isinstance(each, ResidueOperation) for each in operations):
         return None
     ands = (node for node in net.live_nodes() if net.kinds[node] == AND)

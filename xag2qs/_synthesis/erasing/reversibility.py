@@ -108,7 +108,9 @@ def _neighbours(net: Xag, updated: Sequence[int]) -> tuple[int, int] | None:
     ones = (1 << _CASES) - 1
     x, test = random_patterns(net.input_count, _CASES, Random(0)), promise_test(net)
     outputs, (promised,) = net.simulate(x, ones), test.simulate(x, ones)
-    for wire in updated[:: 1 + len(updated) * net.node_count // _MOST_FLIPPED_WORK]:
+    for wire in updated[
+        :: 1 + len(updated) * (net.and_count + net.xor_count) // _MOST_FLIPPED_WORK
+    ]:
         neighbour = [*x[:wire], x[wire] ^ ones, *x[wire + 1 :]]
         same, flipped = promised & test.simulate(neighbour, ones)[0], net.simulate(neighbour, ones)
         for ours, theirs in zip(outputs, flipped, strict=True):

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cache
+from typing import Final, NamedTuple
 
+from xag2qs._arithmetic import words
 from xag2qs._arithmetic.modular import least_factor
-from xag2qs._logic.blocks import live_calls, operands_of, results_of
+from xag2qs._logic.blocks import live_calls, operands_of, results_of, with_calls_dissolved
 from xag2qs._logic.ports import add_same_outputs, with_same_inputs
 from xag2qs._logic.values import value_of
-from xag2qs._logic.xag import AND, FALSE, TRUE, XOR, Place, Xag
+from xag2qs._logic.xag import AND, TRUE, XOR, Place, Xag
+from xag2qs._prove.clauses import Encoding
 from xag2qs._words.residue_product import ResidueProduct
 from xag2qs._words.residue_quotient import Dividing
 from xag2qs._words.residues import ResidueOperation
+
+_CONFLICTS: Final = 5_000
 
 Word = tuple[int, ...]  # literals, the lowest first
 
@@ -40,7 +44,7 @@ class ResidueFormula:
         self.modulus, self.width = modulus, width
         self.net = with_same_inputs(net)  # with the logic of the promises too
         x = self.net.input_literals
-        results = self.net.add_network(net, x)
+        results = self.net.add_network(_opened(net), x)
         add_same_outputs(self.net, net, results)
         ends = zip(updated, results, strict=True)
         changed = [(wire, literal) for wire, literal in ends if literal != x[wire]]
@@ -49,9 +53,10 @@ class ResidueFormula:
         self.outputs = _chunks([literal for _, literal in changed], width)
         own = set(self.net.calls)
         self._promised = [
-            self.net.add_network(each.holds, x[: each.holds.input_count])[0]
+            self.net.add_network(_opened(each.holds), x[: each.holds.input_count])[0]
             for each in net.notes.assumptions
         ]
+        self.is_unit = cache(self._is_unit)
         self.steps: dict[Word, Step] = {}
         self._own: list[Word] = []
         for node, (block, arguments, nodes, place) in self.net.calls.items():
@@ -64,7 +69,9 @@ class ResidueFormula:
     @classmethod
     def of(cls, net: Xag, updated: Sequence[int]) -> ResidueFormula | None:
         """None unless all that happens to the updated wires is arithmetic modulo one number."""
-        operations = (call.block.notes.operation for call in live_calls(net))
+        if not any(map(_is_on_residues, net.call_counts())):
+            return None
+        operations = (call.block.notes.operation for call in live_calls(_opened(net)))
         last = [each for each in operations if isinstance(each, ResidueOperation)][-1:]
         formula = cls(net, updated, last[0].modulus, last[0].result_width) if last else None
         return formula if formula and formula.inputs and formula._is_closed() else None
@@ -99,22 +106,22 @@ class ResidueFormula:
         kept = sorted(read.difference(made, gone))
         return Part(gone, tuple(word for word in after if word not in before), (*kept,), made)
 
-    @cached_property
-    def units(self) -> list[tuple[Word, Word]]:
-        """Pairs of words whose difference is promised to have an inverse."""
-        steps = [self.steps[word] for word in self._own]
-        zero = (FALSE,) * self.width
-        units = [(x[0], zero) for operation, x, _ in steps if isinstance(operation, Dividing)]
-        clauses = [each for promised in self._promised for each in self._conjuncts(promised)]
-        if clauses and least_factor(self.modulus) == self.modulus:
-            units += (
-                pair for each in clauses for pair in self._compared(self._conjuncts(each ^ 1))
+    def _is_unit(self, word: Word, other: Word) -> bool:
+        """Whether the promises give their difference an inverse."""
+        for made, (operation, operands, _) in self.steps.items() if not any(other) else ():
+            if isinstance(operation, Dividing) and operands[0] == word and made in self._own:
+                return True
+            is_factor = isinstance(operation, ResidueProduct) and word in operands
+            if is_factor and self.is_unit(made, other):
+                return True
+        if least_factor(self.modulus) < self.modulus:
+            return False
+        equal, encoding = words.equal(self.net, word, other), Encoding(self.net, "cadical")
+        with encoding.solver as solver:
+            return (
+                solver.solve([*map(encoding.literal, [equal, *self._promised])], _CONFLICTS)
+                is False
             )
-        for word, other in units:  # The factors of a unit are units.
-            step = self.steps.get(word) if other == zero else None
-            if step and isinstance(step.operation, ResidueProduct):
-                units += ((factor, zero) for factor in step.operands)
-        return units
 
     def name_of(self, word: Word) -> str:
         """For a message."""
@@ -124,30 +131,6 @@ class ResidueFormula:
             if word in (items := _chunks(port.literals, self.width)):
                 return port.name + f"[{items.index(word)}]" * (len(items) > 1)
         return f"a value{line}"
-
-    def _conjuncts(self, literal: int) -> set[int]:
-        net, found, pending = self.net, set[int](), [literal]
-        while pending:
-            if (each := pending.pop()) & 1 or net.kinds[each >> 1] != AND:
-                found.add(each)
-            else:
-                pending += operands_of(net, each >> 1)
-        return found
-
-    def _compared(self, literals: set[int]) -> Iterator[tuple[Word, Word]]:
-        """Two words that cannot be equal unless all these literals are true."""
-        net = self.net
-        words = {*self.steps, *(x for step in self.steps.values() for x in step.operands)}
-        places = {bit >> 1: (word, place) for word in words for place, bit in enumerate(word)}
-        first = min(literals) >> 1
-        is_pair = first not in places and net.kinds[first] == XOR
-        nodes = [x >> 1 for x in operands_of(net, first)] if is_pair else [first]
-        if not all(node in places for node in nodes):
-            return
-        a, b = places[nodes[0]][0], places[nodes[-1]][0]
-        b = b if is_pair else tuple(int(bit in literals or bit == TRUE) for bit in a)
-        if literals <= {net.add_xor(*pair) ^ 1 for pair in zip(a, b, strict=True)}:
-            yield a, b
 
     def _is_closed(self) -> bool:
         changing = {bit >> 1 for word in self.inputs for bit in word}
@@ -164,6 +147,15 @@ class ResidueFormula:
 
 def constant_in(word: Word) -> int | None:
     return value_of(word) if max(word) <= TRUE else None
+
+
+def _is_on_residues(block: Xag) -> bool:
+    return isinstance(block.notes.operation, ResidueOperation)
+
+
+def _opened(net: Xag) -> Xag:
+    """Without the user's blocks."""
+    return with_calls_dissolved(net, lambda block: not block.notes.operation)
 
 
 def _chunks(literals: Sequence[int], width: int) -> tuple[Word, ...]:

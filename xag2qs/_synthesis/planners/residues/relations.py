@@ -6,11 +6,12 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 from random import Random
 from typing import Final, NamedTuple
 
 from xag2qs._arithmetic.modular import least_factor
+from xag2qs._arithmetic.words import constant
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.planners.residues.formula import Part, ResidueFormula, Word, constant_in
 
@@ -34,7 +35,7 @@ class Relation(NamedTuple):
 
 
 class Points:
-    """The words of a part at random points that keep the promises about inverses."""
+    """The words of a part at random points at which all divisors have inverses."""
 
     def __init__(self, formula: ResidueFormula, part: Part, watch: Watch, count: int = 0) -> None:
         self._formula, self._part, self._watch = formula, part, watch
@@ -53,11 +54,6 @@ class Points:
                     _Degrees(bottom.bottom, bottom.top) if bottom != 1 else 1
                 )
                 self._steps.append((word, step))
-        self._units = [
-            pair
-            for pair in formula.units
-            if all(x in self._degrees or constant_in(x) is not None for x in pair)
-        ]
         wanted = count or (len(self._free) + 2) ** 2 // 2 + len(part.made) + _SPARE_POINTS
         watch.spend(4 * wanted * len(self._degrees))
         draws = self._draws(Random(count), wanted * _DRAWS_FOR_A_POINT)
@@ -96,16 +92,25 @@ class Points:
                     break
 
     def is_unit(self, polynomial: Polynomial) -> bool:
-        """Whether it is a constant with an inverse, or such a multiple of a promised one."""
+        """Whether it has an inverse wherever the promises hold."""
         modulus, values = self._modulus, self._values(polynomial)
-        if math.gcd(values[0], modulus) > 1:
-            return False
         if not any(polynomial):
-            return True
-        for a, b in self._units:
-            unit = [point[a] - point[b] for point in self._points]
-            pairs = zip(values, unit, strict=True)
-            if not any((ours * unit[0] - theirs * values[0]) % modulus for ours, theirs in pairs):
+            return math.gcd(values[0], modulus) == 1
+        # It is matched with the difference of two words, or of a word and a constant.
+        steps = (at for at, x in enumerate(values) if math.gcd(x - values[0], modulus) == 1)
+        if (step := next(steps, None)) is None:
+            return False
+        slope, first = pow(values[step] - values[0], -1, modulus), self._points[0]
+        for word, other in product(self._degrees, [(), *self._degrees]):
+            gaps = [point[word] - point.get(other, 0) for point in (first, self._points[step])]
+            scale = (gaps[1] - gaps[0]) * slope
+            offset = 0 if other else (gaps[0] - scale * values[0]) % modulus
+            pairs = zip(self._points, values, strict=True)
+            misses = ((p[word] - p.get(other, offset) - scale * x) % modulus for p, x in pairs)
+            is_multiple = math.gcd(scale, modulus) == 1 and not any(misses)
+            if is_multiple and self._formula.is_unit(
+                word, other or (*constant(offset, len(word)),)
+            ):
                 return True
         return False
 
@@ -120,7 +125,8 @@ class Points:
             monomials = [*((operand, *m) for m in slope), *rest]
             terms = (math.prod([degrees[x] for x in m], start=_Degrees(0, 0)) for m in monomials)
             degree = max(degree, sum(terms, degrees[result]).top)
-        degree += sum(degrees[x].top for pair in self._units for x in pair if x in degrees)
+        if any(any(relation.slope) for relation in relations):
+            degree += 2 * max(max(each.top, each.bottom) for each in degrees.values())
         if degree < field:
             chance = 1 - degree / field
         elif field == self._modulus:
@@ -140,15 +146,13 @@ class Points:
     def _draws(self, rng: Random, count: int) -> Iterator[dict[Word, int]]:
         modulus = self._modulus
         words = [x for _, step in self._steps for x in step.operands]
-        words += (x for pair in self._units for x in pair)
         constants = {x: value for x in words if (value := constant_in(x)) is not None}
         for _ in range(count):
             point = constants | {word: rng.randrange(modulus) for word in self._free}
             with suppress(ValueError):  # A divisor has no inverse.
                 for word, (operation, operands, _) in self._steps:
                     point[word] = operation.value(*(point[x] for x in operands))
-                if all(math.gcd(point[a] - point[b], modulus) == 1 for a, b in self._units):
-                    yield point
+                yield point
 
     def _values(self, polynomial: Polynomial) -> list[int]:
         terms = polynomial.items()
