@@ -76,6 +76,10 @@ class Oracle:
 
     def summary(self) -> dict[str, int | float | str]:
         """The name, size, main options and cost, as `--json` prints them."""
+        approximate = {
+            "expected_toffoli_count": self.cost.expected_toffoli_count,
+            "failure_rate": self.failure_rate,
+        }
         return {
             "name": self.name,
             "inputs": self.network.input_count,
@@ -87,7 +91,7 @@ class Oracle:
             "and_gate": self.options.and_gate,
             **asdict(self.cost),
             "toffoli_count": self.cost.toffoli_count,
-            **({"failure_rate": self.failure_rate} if self.failure_rate else {}),
+            **(approximate if self.failure_rate else {}),
         }
 
     def qsharp(self) -> str:

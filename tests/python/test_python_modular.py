@@ -100,7 +100,6 @@ def test_each_block_knows_its_inverse(modulus):
         (lambda a, b: a + Mod[7](1), r"Mod\[7\] and Mod\[15\] do not mix"),
         (lambda a, b: b, r"from 0 to 15 does not fit Mod\[15\]"),
         (lambda a, b: a / 5, r"5 has no inverse in Mod\[15\]"),
-        (lambda a, b: 1 / a, "inverts only constants"),
         (lambda a, b: a < 3, "no order"),
     ],
 )

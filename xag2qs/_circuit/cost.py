@@ -51,6 +51,11 @@ class Cost:
         """The ANDs that one call pays for, whichever gate stands for them."""
         return self.ccz_count + self.t_count // 4
 
+    @property
+    def expected_toffoli_count(self) -> int:
+        """The mean. Only Clifford gates depend on measurements, so it is the worst case too."""
+        return self.toffoli_count
+
 
 class GateCounts(NamedTuple):
     """The gates that a resource estimate is made from."""
