@@ -9,7 +9,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from xag2qs._arithmetic.ripples import Gate, Term, accumulate_columns, add_columns, adder_count
+from xag2qs._arithmetic.ripples import (
+    Gate,
+    Term,
+    accumulate_columns,
+    add_by_tree,
+    add_columns,
+    adder_count,
+)
 from xag2qs._logic.gf2 import set_bits
 from xag2qs._logic.xag import AND, FALSE, TRUE, XOR, Xag
 
@@ -107,6 +114,10 @@ class Heap:
     def accumulated(self) -> list[int]:
         """As `total`, but with each row added into the first word in full."""
         return accumulate_columns(self.net, *self._columns())
+
+    def by_tree(self, times: Mapping[int, int]) -> list[int]:
+        """As `total`, but with a single ripple, at the end. `times` has the depth of each node."""
+        return add_by_tree(self.net, *self._columns(), times)
 
     def _add(self, term: Term, inverted: int, weight: int) -> None:
         if inverted:

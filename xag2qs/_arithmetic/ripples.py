@@ -7,7 +7,8 @@ sum, so few signals are live between two ripples, and a ripple's carries follow 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from heapq import heapify, heappop, heappush
 from typing import NamedTuple, TypeVar
 
 from xag2qs._logic.xag import AND, FALSE, TRUE, Xag
@@ -69,6 +70,39 @@ def accumulate_columns(net: Xag, columns: Sequence[Sequence[Term]], offset: int)
             total[place], carry = full_adder(net, total[place], term, carry)
             term = _made(net, above)
         total[-1] = net.add_xor(total[-1], net.add_xor(term, carry))
+    return total
+
+
+def add_by_tree(
+    net: Xag, columns: Sequence[Sequence[Term]], offset: int, times: Mapping[int, int]
+) -> list[int]:
+    """As `add_columns`, but the earliest bits of a column meet first, until two rows are left.
+
+    See Oklobdzija, Villeger and Liu (1996). Only a carry takes a layer of ANDs.
+    """
+
+    def time_of(term: Term) -> int:
+        if not isinstance(term, Gate):
+            return times.get(term >> 1, 0)
+        return max(time_of(term.left), time_of(term.right)) + (term.kind == AND)
+
+    rows, carries = list[list[int]](), list[tuple[int, int]]()
+    for place, terms in enumerate(columns):
+        waiting = carries + [(time_of(term), _made(net, term)) for term in terms]
+        waiting += [(0, TRUE)] * (offset >> place & 1)
+        size, carries = 2 if place else 3, []
+        waiting += [(0, FALSE)] * max(size - len(waiting), (size - len(waiting)) % 2)
+        heapify(waiting)
+        while len(waiting) > size:
+            (_, c), (_, a), (time, b) = (heappop(waiting) for _ in range(3))
+            bit, carry = full_adder(net, a, b, c)
+            heappush(waiting, (time, bit))
+            carries.append((time + 1, carry))
+        rows.append([bit for _, bit in waiting])
+    total, carry = [], rows[0].pop(0)
+    for a, b in rows:
+        bit, carry = full_adder(net, a, b, carry)
+        total.append(bit)
     return total
 
 

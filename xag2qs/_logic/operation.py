@@ -20,6 +20,7 @@ class Style(Enum):
     FEWEST_ANDS = "fewest ANDs"
     ROWS = "rows"  # each row of a product can be erased before the next is added
     ACCUMULATED = "accumulated"  # each row also updates one word in place
+    SHALLOW = "shallow"  # few layers of ANDs
 
 
 class Operand(NamedTuple):

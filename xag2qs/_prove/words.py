@@ -11,6 +11,7 @@ from itertools import product
 from typing import Final
 
 from xag2qs._arithmetic.heap import Number
+from xag2qs._arithmetic.prefix import Lookahead
 from xag2qs._logic.blocks import copy_nodes, live_calls, lowered, restyled
 from xag2qs._logic.copying import copied, input_copies
 from xag2qs._logic.gf2 import transposed
@@ -23,6 +24,7 @@ from xag2qs._prove.hierarchy import have_same_glue
 from xag2qs._prove.meanings import addends_in, formula_in, operands_in, total_of
 from xag2qs._prove.miter import Miter
 from xag2qs._prove.polynomials import polynomial_of
+from xag2qs._prove.prefixes import gives_all_carries
 from xag2qs._prove.preimage import Preimage
 from xag2qs._words.residues import ResidueOperation
 
@@ -97,6 +99,9 @@ class WordProver:
             if not isinstance(block, WordBlock):
                 usual = block_of(operation)
                 return self.are_equal_styles(usual, other) and self._by_gates(usual, block)
+        if isinstance(operation, Lookahead):  # Its usual gates are its definition.
+            blocks = (x for x in (ours, theirs) if x is not block_of(operation))
+            return all(map(gives_all_carries, blocks))
         a, b = _with_inner_calls(ours), _with_inner_calls(theirs)
         return bool(a and b and self.are_equal(a, b))
 
@@ -104,6 +109,8 @@ class WordProver:
         """Whether two blocks give the same results in some places."""
         if ours.notes.operation and ours.notes.operation == theirs.notes.operation:
             return self.are_equal_styles(ours, theirs)
+        if ours.calls and theirs.calls and self.are_equal(ours, theirs):
+            return True
         outputs = ((block, block.output_literals) for block in (ours, theirs))
         return self._by_gates(*(with_outputs(x, [y[i] for i in places]) for x, y in outputs))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Final
@@ -40,6 +41,8 @@ _WORK_FOR_EACH_SECOND: Final = 250_000
 _MOST_TIDIED_STEPS: Final = 20_000  # of an adjoint or a controlled form
 # A control takes a qubit, and one or two more for its AND.
 _QUBITS_OF_A_CONTROL: Final = 3
+# Of the look-ahead of carries. The second takes two more layers, and a third fewer ANDs.
+_SPARSITIES: Final = (0, 2)
 
 
 def synthesize(
@@ -59,7 +62,12 @@ def synthesize(
         from xag2qs._synthesis.baselines import by_fixed_strategy
 
         net = with_origin(lowered(forms[0]), forms[0])
-        body, makers = by_fixed_strategy(net, role, options, watch)
+        for shallow in _shallower(net, source, options):
+            with suppress(LimitError):
+                net, (body, makers) = shallow, by_fixed_strategy(shallow, role, options, watch)
+                break
+        else:
+            body, makers = by_fixed_strategy(net, role, options, watch)
     else:
         plain = with_origin(lowered(forms[0]), forms[0])
         ands = sum(part.kinds.count(AND) for part in (plain, *plain.call_counts()))
@@ -75,6 +83,21 @@ def synthesize(
         return net, body, makers
     tidied = {functors: partial(_tidied, make) for functors, make in makers.items()}
     return net, without_cancelling_gates(body), tidied
+
+
+def _shallower(plain: Xag, source: Xag, options: Options) -> list[Xag]:
+    """For `shallow`, the equal networks of less AND depth, from the shallowest on."""
+    if options.strategy != "shallow" or not options.optimize:
+        return []
+    from xag2qs._words.shallow import shallow_networks
+
+    # The optimiser dissolves sums, and may blur ripples, which the source still shows.
+    starts = [plain, source] if source.calls or source.and_count > plain.and_count else [plain]
+    sparsities = _SPARSITIES if options.max_qubits else _SPARSITIES[:1]
+    nets = (net for start in starts for net in shallow_networks(start, sparsities))
+    depths = {net: net.and_depth for net in (plain, *nets)}
+    found = (net for net, depth in depths.items() if depth < depths[plain])
+    return sorted(found, key=lambda net: (depths[net], net.and_count))
 
 
 def _own_ands(net: Xag) -> int:

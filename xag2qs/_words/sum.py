@@ -60,6 +60,7 @@ class Sum(WordOperation):
     addends: tuple[Addend, ...]
     width: int
     is_part: bool = False  # of a product that has been split
+    arrivals: tuple[int, ...] = ()  # the AND depth of each addend, which asks for a tree of adders
 
     @property
     def name(self) -> str:
@@ -97,7 +98,13 @@ class Sum(WordOperation):
         return total % (1 << self.width)
 
     def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
-        heap = self._heap(net, [FALSE, *(bit for bits in operands for bit in bits)], style)
+        literals = [FALSE, *(bit for bits in operands for bit in bits)]
+        if self.arrivals:
+            timed = zip(self.addends, self.arrivals, strict=True)
+            words = ((x, time) for each, time in timed for x in each.on(literals).numbers)
+            times = {bit >> 1: time for word, time in words for bit in word.bits}
+            return self._heap(net, literals, Style.ROWS).by_tree(times | {0: 0})
+        heap = self._heap(net, literals, style)
         return heap.accumulated() if style is Style.ACCUMULATED else heap.total()
 
     def candidates(self, updated: Sequence[int]) -> Iterator[Decomposition]:
@@ -175,10 +182,11 @@ def add_sum(
     width: int,
     place: Place | None = None,
     is_part: bool = False,
+    arrivals: Sequence[int] = (),
 ) -> list[int]:
     """The low `width` bits of a sum. It is a call, unless it takes no AND."""
     operation, arguments = _applied(addends, width)
-    block = block_of(replace(operation, is_part=True) if is_part else operation)
+    block = block_of(replace(operation, is_part=is_part, arrivals=tuple(arrivals)))
     operation = sum_in(block) or operation  # This one has its properties cached.
     if not arguments or operation.is_linear:
         return net.add_network(block, arguments)

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Final
 
+from xag2qs._arithmetic.prefix import Lookahead
 from xag2qs._errors import VerificationError
 from xag2qs._logic.operation import WordBlock
 from xag2qs._logic.ports import origin_of
@@ -17,6 +18,8 @@ from xag2qs._prove.evidence import is_proved_equal
 from xag2qs._prove.hierarchy import agree_by_blocks, aligned
 from xag2qs._prove.rare import rare_difference
 from xag2qs._prove.words import WordProver
+from xag2qs._replay.algebra import Algebra
+from xag2qs._replay.functions import Callees, Functions
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.report import Check
 
@@ -66,6 +69,9 @@ class RewriteProver:
     def prove_optimization(self, source: Xag, network: Xag) -> Check:
         while network is not source:
             origin = origin_of(network) or source
+            if self._are_equal_words(origin, network):
+                network = origin
+                continue
             before, after, network = aligned(origin, network), network, origin
             if agree_by_blocks(before, after, self._is_proved_block):
                 continue
@@ -90,6 +96,19 @@ class RewriteProver:
     def _on_rare_inputs(self, before: Xag, after: Xag) -> Equivalence | None:
         deadline = time.monotonic() + _FIRST_SHARE * seconds_to_compare(after, self._watch)
         return rare_difference(before, after, deadline)
+
+    def _are_equal_words(self, before: Xag, after: Xag) -> bool:
+        """For a rewrite that has made operations of its own: sums, or ripples among gates."""
+        ours, theirs = ({x.notes.operation for x in net.call_counts()} for net in (before, after))
+        if not (made := theirs - ours - {None}):
+            return False
+        with self.in_time_for(before):
+            if not all(isinstance(each, Lookahead) for each in made):
+                return self.words.are_equal(before, after)
+            callees = Callees({}, frozenset())
+            a, b = (Functions(net, Algebra(), callees, self._watch) for net in (before, after))
+            return a.outputs() == b.outputs()
+        return False
 
     def _is_proved_block(self, ours: Xag, theirs: Xag) -> bool:
         if not isinstance(theirs, WordBlock):
