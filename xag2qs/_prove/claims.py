@@ -88,6 +88,14 @@ class Claims:
             answer = solver.solve([encoding.literal(literal)], _CONFLICTS, self._lemmas.deadline())
         return answer is False and self._rest_on(words)
 
+    def follows(self, promised: int, literal: int) -> bool:
+        """From the gates alone, so nothing that is claimed of a call can be its own reason."""
+        net = self.net
+        encoding = Encoding(_Gates(net.kinds, net.lefts, net.rights), "cadical")
+        with encoding.solver as solver:
+            assumed = [encoding.literal(promised), encoding.literal(literal ^ 1)]
+            return solver.solve(assumed, _CONFLICTS, self._lemmas.deadline()) is False
+
     def _prove_below(self, bits: tuple[int, ...], limit: int) -> bool:
         words: set[Word] = set()
         if self.meanings.bounds(Number(bits), words)[1] < limit:

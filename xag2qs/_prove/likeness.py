@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from random import Random
 from typing import Final
 
@@ -12,7 +13,7 @@ from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.promises import promises_of
 from xag2qs._logic.simulation import random_patterns, simulate_gates
 from xag2qs._logic.xag import AND, FALSE, INPUT, RESULT, TRUE, Call, Xag
-from xag2qs._prove.meanings import addends_in, formula_in, operands_in
+from xag2qs._prove.meanings import addends_in, formula_in, operands_in, value_or_zero
 
 _CASES: Final = 256
 _RARE_CASES: Final = 16  # a gate is seldom true if it is so in fewer
@@ -44,6 +45,10 @@ class Likeness:
     def values(self, literals: Sequence[int]) -> tuple[int, ...]:
         self._catch_up(self._entered)
         return tuple(self._word(literal) & _TRUE_CASES for literal in literals)
+
+    def numbers(self, bits: Sequence[int]) -> list[int]:
+        """The value of a word in each case."""
+        return transposed(self.values(bits), _CASES)
 
     def words_like(self, ours: Sequence[int]) -> list[tuple[int, ...]]:
         """Earlier literals with the same values. Each is the nearest to its neighbour."""
@@ -87,7 +92,9 @@ class Likeness:
         given, operation = list(map(self._word, call.arguments)), call.block.notes.operation
         if formula := formula_in(operation):
             operands = [transposed(words, 2 * _CASES) for words in operands_in(formula, given)]
-            return transposed(list(map(formula.value, *operands)), len(call.nodes))
+            return transposed(
+                list(map(partial(value_or_zero, formula), *operands)), len(call.nodes)
+            )
         if addends_in(operation, call.arguments):
             return call.block.simulate(given, _ONES)
         return [self._rng.getrandbits(2 * _CASES) for _ in call.nodes]

@@ -5,6 +5,7 @@ All of it rests on lemmas: that the gates of some blocks give their operations' 
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,6 +29,7 @@ from xag2qs._prove.polynomials import (
 )
 from xag2qs._prove.selects import branches_of
 from xag2qs._words.products import trailing_zeros
+from xag2qs._words.residue_quotient import Dividing
 from xag2qs._words.residues import ResidueOperation
 from xag2qs._words.sum import Addend, Sum
 
@@ -55,6 +57,12 @@ def formula_in(operation: WordOperation | None) -> ResidueOperation | None:
     """The operation, if it is a polynomial in residues."""
     is_one = isinstance(operation, ResidueOperation) and operation.is_algebraic(operation.modulus)
     return operation if is_one and isinstance(operation, ResidueOperation) else None
+
+
+def value_or_zero(formula: ResidueOperation, *operands: int) -> int:
+    """Zero where a divisor has no inverse."""
+    is_defined = math.gcd(formula.denominator(*operands), formula.modulus) == 1
+    return formula.value(*operands) if is_defined else 0
 
 
 def operands_in(operation: WordOperation, arguments: Iterable[int]) -> list[list[int]]:
@@ -86,6 +94,7 @@ class Word:
     modulus: int = 0
     lemma: Xag | None = None  # the block that must give its operation's value
     sources: set[Word] = field(default_factory=set)  # whose intervals gave its own
+    divisor: Polynomial | None = None  # if the polynomial is this unit times the number
 
     @classmethod
     def exact(cls, nodes: range, ends: _Interval, value: Callable[[], Polynomial]) -> Word:
@@ -189,6 +198,7 @@ class Meanings:
         self._words: dict[int, Word] = {}  # by input, and by the node of a call
         self._choices: dict[Number, Word | None] = {}
         self._seen = self._depth = 0
+        self.may_divide: Callable[[Call], bool] = lambda _: False
         for _, start, width, limit in promises:
             nodes = range(start + 1, start + 1 + width)
             self._words.update(dict.fromkeys(nodes, Word(nodes, width, 0, limit - 1)))
@@ -249,7 +259,10 @@ class Meanings:
             words = [polynomial_of(self.net, Number(bits)) for bits in operands]
             return Polynomial.of(operation.polynomial(*words))
 
-        return Word(call.nodes, len(call.nodes), 0, modulus - 1, 0, value, modulus, call.block)
+        word = Word(call.nodes, len(call.nodes), 0, modulus - 1, 0, value, modulus, call.block)
+        if isinstance(operation, Dividing):
+            word.divisor = polynomial_of(self.net, Number(operands[0]))
+        return word if word.divisor is None or self.may_divide(call) else None
 
     def _sum(self, call: Call) -> Word | None:
         if not (given := addends_in(call.block.notes.operation, call.arguments)):

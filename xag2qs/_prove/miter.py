@@ -28,7 +28,7 @@ class Miter:
     def __init__(self, claims: Claims, agree_on: Agreement) -> None:
         """The network of `claims` has its inputs, and no gates yet."""
         self.net, self.claims, self._agree_on = claims.net, claims, agree_on
-        self._likeness = Likeness(claims.net)
+        self.likeness = Likeness(claims.net)
         self._by_arguments: dict[tuple[int, ...], list[Call]] = defaultdict(list)  # their values
         self._equals: dict[int, int] = {}  # by the node of a result, the literal that stands for it
         self._first_own = 0
@@ -59,7 +59,7 @@ class Miter:
         return [self._equals.get(literal >> 1, literal) for literal in results]
 
     def _settle(self, call: Call, read: tuple[int, ...]) -> None:
-        block, twins = call.block, self._by_arguments[self._likeness.values(call.arguments)]
+        block, twins = call.block, self._by_arguments[self.likeness.values(call.arguments)]
         operation = block.notes.operation
         formula = formula_in(operation)
         has_value = bool(formula or addends_in(operation, call.arguments))
@@ -76,12 +76,12 @@ class Miter:
         twins.append(call)
         ours = [2 * node for node in (call.nodes if formula else call.nodes[: read[-1] + 1])]
         modulus = formula.modulus if formula else 1 << len(ours)
-        for theirs in self._likeness.words_like(ours) if has_value else ():
+        for theirs in self.likeness.words_like(ours) if has_value else ():
             shared = self._shared_under(call)
             deep = set(filter(self.claims.substitution.is_deep, shared))
             if any(self.claims.are_equal(ours, theirs, modulus, kept) for kept in (shared, deep)):
                 self._equals.update(zip(call.nodes, theirs, strict=False))
-                self._likeness.leave_out(call.nodes[: len(ours)])
+                self.likeness.leave_out(call.nodes[: len(ours)])
                 return
 
     def _are_twins(self, twin: Call, call: Call, read: tuple[int, ...]) -> bool:

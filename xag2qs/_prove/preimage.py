@@ -28,7 +28,8 @@ class Preimage(ResidueOperation):
         terms = Polynomial.of(operation.polynomial(*variables)).terms
         slopes = {key: weight for key, weight in terms.items() if unknown(place) in key}
         slope = slopes.get((unknown(place),), 0)
-        if len(slopes) > 1 or math.gcd(slope, modulus) > 1:
+        is_divisor = unknown(place) in Polynomial.of(operation.denominator(*variables)).variables
+        if len(slopes) > 1 or is_divisor or math.gcd(slope, modulus) > 1:
             return None
         return cls(modulus, operation, place, pow(slope, -1, modulus))
 
@@ -46,4 +47,6 @@ class Preimage(ResidueOperation):
 
     def polynomial(self, *operands: Any) -> Any:
         rest = self.operation.polynomial(*operands[: self.place], 0, *operands[self.place + 1 :])
-        return (operands[self.place] - rest) * self.inverse_slope
+        return (
+            operands[self.place] * self.operation.denominator(*operands) - rest
+        ) * self.inverse_slope

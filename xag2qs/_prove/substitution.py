@@ -7,6 +7,7 @@ Each step keeps the value, so no choice of steps can make the result wrong. See 
 from __future__ import annotations
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable
 from heapq import heappop, heappush
 from typing import Final, NamedTuple
@@ -57,6 +58,7 @@ class Substitution:
     ) -> tuple[Polynomial, set[Word]]:
         """What is left modulo `modulus`, and the words that this rests on.
 
+        Modulo the modulus of a division, it may have been multiplied by units.
         The gates and calls that are `kept` stay variables. So does a carry that does not cancel.
         """
         self._catch_up()
@@ -69,7 +71,10 @@ class Substitution:
             if self.net.kinds[node] == RESULT:
                 queue.stay(node)
                 word = self.meanings.word_at(node)
-                queue.add(_without_word(word, terms, modulus, used) if word else terms)
+                if word and word.divisor is not None:
+                    queue.add(_without_quotient(word, [*terms, *queue.drain()], modulus, used))
+                else:
+                    queue.add(_without_word(word, terms, modulus, used) if word else terms)
             elif (value := self._value_of(node, may_tabulate=not kept)) is None:
                 queue.stay(node)
                 queue.add(terms)
@@ -175,6 +180,12 @@ class _Queue:
             else:
                 bucket.pop(monomial, None)
 
+    def drain(self) -> list[tuple[Monomial, int]]:
+        terms = [term for bucket in self._waiting.values() for term in bucket.items()]
+        for bucket in self._waiting.values():
+            bucket.clear()
+        return terms
+
     def pop(self) -> tuple[int, list[tuple[Monomial, int]]] | None:
         while self._turns:
             _, node = heappop(self._turns)
@@ -204,6 +215,24 @@ def _without_word(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _
         return given.terms.items()
     used.add(word)
     return polynomial.terms.items()
+
+
+def _without_quotient(word: Word, terms: _Terms, modulus: int, used: set[Word]) -> _Terms:
+    """All terms are multiplied by a power of the divisor, so they are zero just if they were."""
+    whole, polynomial = run(word.nodes.start, len(word.nodes)), Polynomial(terms)
+    if modulus != word.modulus or word.divisor is None or whole not in polynomial.variables:
+        return polynomial.terms.items()
+    used.add(word)
+    by_degree: dict[int, list[tuple[Monomial, int]]] = defaultdict(list)
+    for monomial, weight in polynomial.terms.items():
+        by_degree[monomial.count(whole)].append(
+            (tuple([x for x in monomial if x != whole]), weight)
+        )
+    total, power, dividend = Polynomial(), Polynomial.of(1), word.polynomial()
+    for degree in range(max(by_degree) + 1):
+        total = (total * word.divisor + Polynomial(by_degree[degree]) * power) % modulus
+        power *= dividend
+    return total.terms.items()
 
 
 def _completion(polynomial: Polynomial, word: Word, bit: int, modulus: int) -> Polynomial:

@@ -5,6 +5,7 @@ It also proves the lemmas that this rests on: that the gates of a block give its
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import product
@@ -26,6 +27,7 @@ from xag2qs._prove.miter import Miter
 from xag2qs._prove.polynomials import polynomial_of
 from xag2qs._prove.prefixes import gives_all_carries
 from xag2qs._prove.preimage import Preimage
+from xag2qs._words.residue_quotient import Dividing
 from xag2qs._words.residues import ResidueOperation
 
 # So few that they may be looked up in one table, which has no adders to follow.
@@ -40,6 +42,8 @@ class WordProver:
         self.deadline, self._by_gates = deadline, by_gates
         self.gives_its_value = cache(self._gives_its_value)
         self.are_equal_styles = cache(self._are_equal_styles)
+        # Whether an answer rests on this, which is not proved: that a binary GCD divides.
+        self.assumes_division = False
         self._agree_on = cache(self._prove_agreement)
         self._lemmas = Lemmas(self.gives_its_value, lambda: self.deadline)
 
@@ -70,6 +74,9 @@ class WordProver:
         formula, usual = formula_in(operation), block_of(operation)
         if formula and block.input_count <= _MOST_TABULATED_INPUTS:
             return _gives_all_values(block, formula)
+        if isinstance(operation, Dividing) and isinstance(block, WordBlock):
+            self.assumes_division = True
+            return True
         if not isinstance(block, WordBlock):
             return self.gives_its_value(usual) and self._by_gates(usual, block)
         if formula and block.style is not Style.FEWEST_ANDS:
@@ -116,7 +123,8 @@ class WordProver:
 
 
 def _gives_all_values(block: Xag, formula: ResidueOperation) -> bool:
-    cases = list(product(range(formula.modulus), repeat=len(formula.operands)))
+    every = product(range(formula.modulus), repeat=len(formula.operands))
+    cases = [case for case in every if math.gcd(formula.denominator(*case), formula.modulus) == 1]
     width = formula.result_width
     inputs = [word for values in zip(*cases, strict=True) for word in transposed(values, width)]
     results = transposed([formula.value(*case) for case in cases], width)

@@ -23,6 +23,7 @@ from xag2qs._logic.operation import block_of
 from xag2qs._logic.promises import promises_of
 from xag2qs._logic.values import value_of
 from xag2qs._logic.xag import FALSE, TRUE, Xag
+from xag2qs._prove.divisors import Assumptions
 from xag2qs._prove.meanings import Word, addends_in, formula_in, operands_in
 from xag2qs._prove.polynomials import Polynomial, polynomial_of
 from xag2qs._prove.preimage import Preimage
@@ -60,6 +61,7 @@ class Lifting:
         self._x = self._net.input_literals
         for wire, bit in fixed:
             self._x[wire] = bit
+        self._assumptions = Assumptions(self._miter, self._x, net.notes.assumptions)
         self._y = self._net.add_input("y", net.output_count)
         if formula_in(net.notes.operation):
             self._values = self._miter.call(net, self._x, tuple(range(net.output_count)))
@@ -70,6 +72,11 @@ class Lifting:
         operations = (formula_in(block.notes.operation) for block in self._blocks)
         self._moduli = sorted({operation.modulus for operation in operations if operation})
         self._are_equal = cache(self._claims.are_equal)
+        self._are_assumptions_kept = cache(
+            lambda block, arguments: self._assumptions.are_kept(
+                block, arguments, self._net.node_count
+            )
+        )
         self._restated = cache(self._restate)
         self._garbage = cache(self._new_garbage)
         self._sign = _ZERO  # that calls with garbage leave
@@ -165,7 +172,7 @@ class Lifting:
             results = self._net.add_call(block, arguments)
         else:
             results = self._miter.add(block, arguments)
-            results = self._restated(tuple(results)) or results
+            results = (not operation and self._restated(tuple(results))) or results
         return list(map(_parity, results))
 
     def _preimage(self, block: Xag, places: Sequence[int], held: list[int]) -> list[int] | None:
@@ -224,6 +231,8 @@ class Lifting:
         for _, start, width, limit in promises_of(block):
             if not self._claims.is_below(arguments[start : start + width], limit):
                 raise _UnprovedError
+        if block.notes.assumptions and not self._are_assumptions_kept(block, tuple(arguments)):
+            raise _UnprovedError
 
     def _require_equal(self, ours: Sequence[Parity], theirs: Sequence[Parity]) -> None:
         """Word by word where one side holds a whole word, and bit by bit elsewhere."""

@@ -30,6 +30,7 @@ from xag2qs._logic.promises import (
 )
 from xag2qs._logic.xag import AND, FALSE, Assumption, Promise, Xag
 from xag2qs._prove.check import Equivalence
+from xag2qs._prove.meanings import formula_in
 from xag2qs._replay.algebra import Algebra, UnsettledError
 from xag2qs._replay.concrete import fault_on
 from xag2qs._replay.contract import Contract
@@ -49,7 +50,11 @@ from xag2qs._verify.proof.ranges import Ranges
 from xag2qs._verify.proof.rows import in_rows
 from xag2qs._verify.proof.tables import has_tables
 from xag2qs._verify.report import Check
+from xag2qs._words.residue_quotient import ResidueQuotient
 
+DIVISION: Final = "that the steps of the binary GCD make a division is argued only on paper"
+
+_MOST_DIVIDED_BITS: Final = 12
 _UNKEPT: Final = "it is not shown that the calls keep their blocks' promises"
 _SHARE_BEFORE_DIAGRAMS: Final = 0.04
 _MOST_SELECTORS: Final = 3
@@ -131,6 +136,10 @@ class Prover:
         if rows := self._in_rows(contract.net, tuple(contract.signature.updated_wires)):
             contract = replace(contract, net=rows)
         name, forward = f"proof{contract.suffix}", self._last_forward
+        if _divides_in_place(contract):
+            self._conditional.add(contract.net)
+            self._assuming.add(contract.net)
+            return Check(name, "not checked", DIVISION)
         if not contract.functors.adjoint:
             self._last_forward = contract
         # An adjoint retraces the steps of the form before it, which are the best guide to it.
@@ -157,13 +166,13 @@ class Prover:
         if not callees.in_place:
             return self._settle(contracts, case, callees)
         is_small = contracts[-1].step_count() <= _MOST_INLINED_STEPS
-        is_matched = False
+        is_formula = any(formula_in(x.notes.operation) for x in (net, *net.call_counts()))
+        is_matched = all(x in callees.opaque for x in callees.in_place if x.notes.operation)
         try:
+            if is_formula and not is_matched and self._is_proved_on_words(contracts[-1], case):
+                return _Means.WORDS
             if self._assuming & callees.in_place.keys():
                 raise _OpenError(_UNKEPT)
-            is_matched = all(x in callees.opaque for x in callees.in_place if x.notes.operation)
-            if not is_matched and self._is_proved_on_words(contracts[-1], case):
-                return _Means.WORDS
             if conditional := self._conditional & callees.in_place.keys():
                 self._conditional.add(net)
                 return self._settle_under_promises(contracts, case, callees, conditional)
@@ -173,16 +182,19 @@ class Prover:
                 callees = callees._replace(opaque=frozenset())
             return self._settle(contracts, case, callees)
         except _OpenError as error:
-            if is_matched and self._is_proved_on_words(contracts[-1], case):
+            if is_formula and is_matched and self._is_proved_on_words(contracts[-1], case):
                 return _Means.WORDS
             if not is_small or isinstance(error, _UndecidedError):
                 raise
         return self._settle([_inlined(each) for each in contracts], case, Callees.of(net, ()))
 
     def _is_proved_on_words(self, contract: Contract, case: _Case) -> bool:
+        net = contract.net
         if can_be_lifted(contract):
-            with self._rewrites.in_time_for(contract.net):
-                return self._lifting(contract.net, case.fixed).proves(contract, case.control)
+            with self._rewrites.in_time_for(net):
+                if self._lifting(net, case.fixed).proves(contract, case.control):
+                    self._assuming.update([net] * bool(net.notes.assumptions))
+                    return True
         return False
 
     def _settle_under_promises(
@@ -243,11 +255,13 @@ class Prover:
         claims = algebra.atoms.network(list(algebra.open_claims))
         if claims is None:
             raise _UndecidedError("claims are left that are too large for SAT")
-        net, value = contract.net, None
-        for promises in promises_of(net), all_promises_of(net):
+        net = contract.net
+        # An operation is given just the assumptions that its moves in place need.
+        needs_all = bool(net.notes.operation and contract.signature.updated_wires)
+        for promises in (promises_of(net), all_promises_of(net))[needs_all:]:
             found = self._violation(net, claims, promises)
             if found is None:
-                if value is not None:
+                if len(promises) > len(promises_of(net)):
                     self._assuming.add(net)
                 return
             value = as_promised(algebra.value_of(b"x", found), promises)
@@ -292,6 +306,13 @@ class Prover:
             if cause := fault_on(contract, x, y, self._watch):
                 raise VerificationError(f"proof{contract.suffix}", cause, x)
         raise _OpenError("its calls do not match the network's, and are too many to write out")
+
+
+def _divides_in_place(contract: Contract) -> bool:
+    """Its erasures rest on the invariants of a GCD, which SAT finds only for a few bits."""
+    is_quotient = isinstance(contract.net.notes.operation, ResidueQuotient)
+    is_wide = contract.net.input_count > _MOST_DIVIDED_BITS
+    return is_quotient and is_wide and bool(contract.signature.updated_wires)
 
 
 def _inlined(contract: Contract) -> Contract:

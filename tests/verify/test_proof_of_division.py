@@ -1,0 +1,77 @@
+"""Formulas with divisions are proved as identities of fractions, and the lemma is named."""
+
+from dataclasses import replace
+
+import pytest
+from oracles import contracts
+
+import xag2qs
+from xag2qs import Mod, assume
+from xag2qs._replay.watch import Watch
+from xag2qs._verify.proof.lifting import Lifting
+from xag2qs._verify.proof.optimization import RewriteProver
+from xag2qs._verify.proof.prover import DIVISION
+
+Field = Mod[2**20 - 3]
+QX, QY = 0x12345, 0x9ABCD
+
+
+def add_point(x: Field, y: Field) -> tuple[Field, Field]:
+    slope = (y - QY) / (x - QX)
+    x3 = slope * slope - x - QX
+    assume(x3 != QX)
+    return x3, slope * (x - x3) - y
+
+
+def without_the_promise(x: Field, y: Field) -> tuple[Field, Field]:
+    slope = (y - QY) / (x - QX)
+    x3 = slope * slope - x - QX
+    return x3, slope * (x - x3) - y
+
+
+def with_another_sign(x: Field, y: Field) -> tuple[Field, Field]:
+    slope = (y - QY) / (x - QX)
+    x3 = slope * slope - x - QX
+    assume(x3 != QX)
+    return x3, slope * (x - x3) + y
+
+
+@pytest.fixture(scope="module")
+def forms():
+    oracle = xag2qs.compile(add_point, kind="inplace", optimize=0, check=False)
+    every = contracts(oracle._program, oracle.network)
+    return [each for each in every if each.net is oracle.network]
+
+
+def is_proved(contract):
+    prover = RewriteProver(Watch(), 0)
+    with prover.in_time_for(contract.net):
+        lifting = Lifting(contract.net, (), prover.words)
+        is_right = all(lifting.proves(contract, control) for control in contract.control_values)
+        assert prover.words.assumes_division or not is_right
+        return is_right
+    raise AssertionError("the time ran out")
+
+
+def test_the_moves_add_points_in_all_four_forms(forms):
+    assert [is_proved(form) for form in forms] == [True] * 4
+
+
+@pytest.mark.parametrize("other", [without_the_promise, with_another_sign])
+def test_the_same_moves_are_not_proved_for_another_formula(forms, other):
+    assert not is_proved(replace(forms[0], net=xag2qs.from_function(other)))
+
+
+def test_a_division_is_never_called_proved_and_its_steps_are(monkeypatch):
+    monkeypatch.setattr("xag2qs._verify.emitted.simulate_oracle", lambda *_: [])
+
+    def divide(a: Mod[251], b: Mod[251]) -> Mod[251]:
+        return (b + a) / a
+
+    result = xag2qs.verify(xag2qs.compile(divide, kind="inplace", update=["b"]))
+    checks = {check.name: check for check in result.checks}
+    assert checks["proof"].coverage == "proved"
+    assert checks["proof of the blocks"].detail.startswith("2 of ")
+    assert checks["proof of the blocks"].detail.endswith(DIVISION)
+    assert checks["lemma of the division"].coverage == "not checked"
+    assert not result.proved
