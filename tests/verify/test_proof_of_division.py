@@ -66,7 +66,7 @@ def test_a_division_is_never_called_proved_and_its_steps_are(monkeypatch):
     monkeypatch.setattr("xag2qs._verify.emitted.simulate_oracle", lambda *_: [])
 
     def divide(a: Mod[251], b: Mod[251]) -> Mod[251]:
-        return (b + a) / a
+        return b / a + 1
 
     result = xag2qs.verify(xag2qs.compile(divide, kind="inplace", update=["b"]))
     checks = {check.name: check for check in result.checks}

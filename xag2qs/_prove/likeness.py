@@ -31,7 +31,9 @@ class Likeness:
         words = random_patterns(net.input_count, _CASES, self._rng)
         for _, start, width, limit in promises_of(net):
             values = transposed(words[start : start + width], _CASES)
-            words[start : start + width] = transposed([value % limit for value in values], width)
+            # A residue is often promised not to be zero.
+            values = [value % limit or self._rng.randrange(limit) for value in values]
+            words[start : start + width] = transposed(values, width)
         self._words = dict(enumerate([0, *(word << _CASES | word for word in words)]))
         # For each half of the cases, by their words.
         self._literals = {

@@ -7,9 +7,10 @@ that ends by undoing calls which it never made is run backward from its end, unt
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, reduce
+from itertools import combinations_with_replacement
 from operator import mul, xor
 from typing import Final
 
@@ -25,7 +26,7 @@ from xag2qs._logic.values import value_of
 from xag2qs._logic.xag import FALSE, TRUE, Xag
 from xag2qs._prove.divisors import Assumptions
 from xag2qs._prove.meanings import Word, addends_in, formula_in, operands_in
-from xag2qs._prove.polynomials import Polynomial, polynomial_of
+from xag2qs._prove.polynomials import Polynomial, ends_of, polynomial_of, run
 from xag2qs._prove.preimage import Preimage
 from xag2qs._prove.words import WordProver
 from xag2qs._replay.contract import Contract
@@ -220,12 +221,23 @@ class Lifting:
         low, high = value.bounds() or (0, size - 1)
         if low == high:
             return constant(low, len(bits))
+        if any(len(monomial) > 1 for monomial in value.terms):
+            high = min([high, *self._bounds_as_product(value)])
         same = Xag()
         same.add_output("y", same.add_input("x", len(bits)))
         results = self._net.add_call(same, bits)
         nodes = self._net.calls[results[0] >> 1].nodes
         self._claims.meanings.state(Word.exact(nodes, (low, high), lambda: value))
         return results
+
+    def _bounds_as_product(self, value: Polynomial) -> Iterator[int]:
+        """Upper bounds from the limits of two ports, where a value is about their product."""
+        for ours, theirs in combinations_with_replacement(promises_of(self._net), 2):
+            a, b = (Polynomial.variable(run(x.start + 1, x.width)) for x in (ours, theirs))
+            for times in (1, 2):
+                rest = value - times * a * b
+                if ends := rest.split(ends_of(rest.variables)).bounds():
+                    yield times * (ours.limit - 1) * (theirs.limit - 1) + ends[1]
 
     def _require_promises(self, block: Xag, arguments: Sequence[int]) -> None:
         for _, start, width, limit in promises_of(block):
