@@ -14,6 +14,7 @@ from xag2qs._logic.blocks import copy_nodes, maker_of, operands_of
 from xag2qs._logic.copying import copied, finish_copy, start_copy
 from xag2qs._logic.xag import FALSE, Call, Xag
 from xag2qs._words.sum import Addend, Sum, add_sum, addends_of, sum_in
+from xag2qs._words.terms import interval_of
 
 
 @dataclass(frozen=True)
@@ -102,13 +103,7 @@ class _Merging:
         links = [None if x.factor or not self._merges else self._link(x.number) for x in addends]
         result = [*known, *(2 * node for node in call.nodes[len(known) :])]
         part = self._parts[call.nodes.start] = _Part(call, result, addends, links)
-        for addend in addends:
-            factors = self._ends(addend.factor) if addend.factor else (1,)
-            corners = [x * y for x in self._ends(addend.number) for y in factors]
-            if addend.factor == addend.number:
-                corners = [max(corner, 0) for corner in corners]
-            part.low += min(corner * addend.weight for corner in corners)
-            part.high += max(corner * addend.weight for corner in corners)
+        part.low, part.high = interval_of(addends, self._ends)
 
     def _ends(self, number: Number) -> tuple[int, int]:
         """Bounds that hold on every path, unlike those that the tracer knows."""

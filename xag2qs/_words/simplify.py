@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from xag2qs._logic.blocks import live_calls, with_calls_dissolved
 from xag2qs._logic.ports import with_origin
 from xag2qs._logic.xag import Xag
+from xag2qs._words.factoring import factored
 from xag2qs._words.lookup import without_unread_columns
 from xag2qs._words.merging import merged_forms
 from xag2qs._words.sum import sum_in
+from xag2qs._words.swaps import with_comparisons_shared
 
 
 def simplified(net: Xag) -> Xag:
@@ -15,10 +19,19 @@ def simplified(net: Xag) -> Xag:
     result = net
     if any(sum_in(call.block) for call in live_calls(net)):
         # Sums stay calls, unless their gates serve others too, as a borrow serves a comparison.
-        merged = [with_origin(form, net) for form in merged_forms(net)]
-        forms = ((x, with_origin(with_calls_dissolved(x, is_addition), x)) for x in merged)
+        forms = ((x, with_origin(with_calls_dissolved(x, is_addition), x)) for x in _forms(net))
         result = min((each for pair in forms for each in pair), key=lambda each: each.and_count)
+    result = with_origin(with_comparisons_shared(result), result)
     return with_origin(without_unread_columns(result), result)
+
+
+def _forms(net: Xag) -> Iterator[Xag]:
+    """Equal networks of sums. The nearest to what was written come first, and so win a tie."""
+    merged = [with_origin(form, net) for form in merged_forms(net)]
+    yield from merged
+    first = merged[0]
+    if (fewer := factored(first)) is not first:
+        yield with_origin(fewer, first)
 
 
 def is_addition(block: Xag) -> bool:

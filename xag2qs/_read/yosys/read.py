@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from xag2qs._errors import InputError
+from xag2qs._logic.blocks import flattened
 from xag2qs._logic.port_types import PortType
+from xag2qs._logic.ports import with_origin
 from xag2qs._logic.xag import Xag
 from xag2qs._read.choices import Choices
 from xag2qs._read.hierarchy import (
@@ -31,6 +33,7 @@ from xag2qs._read.yosys.memories import collect_memories
 from xag2qs._read.yosys.passes import write_passes
 from xag2qs._read.yosys.staging import Staging
 from xag2qs._read.yosys.widening import check_widened, widened_ports
+from xag2qs._words.swaps import with_comparisons_shared
 
 _MESSAGE_LENGTH = 240
 
@@ -64,13 +67,16 @@ def read_with_yosys(
     for module in modules.values():
         collect_memories(source, module)
     own = yosys_definitions(source, modules, staging.locate)
-    net = build_design(built_in_cells() | by_name(cells) | own, top, choices)
+    definitions = built_in_cells() | by_name(cells) | own
+    net = build_design(definitions, top, replace(choices, keep_hierarchy=True))
+    net = net if choices.keep_hierarchy else flattened(net, keeps_sums=True)
     declared = modules[top]["ports"]
     signed = {name.removeprefix("\\") for name in declared if declared[name].get("signed")}
     every_port = (*net.input_ports, *net.output_ports)
     types = tuple(PortType.word(port, signed=True) for port in every_port if port.name in signed)
     net.notes = replace(net.notes, port_types=types)
-    return net
+    # A network with calls is simplified as a whole once it is read.
+    return net if net.calls else with_origin(with_comparisons_shared(net), net)
 
 
 def _modules(path: Path) -> dict[str, Any]:
