@@ -32,8 +32,12 @@ class Miter:
         self._by_arguments: dict[tuple[int, ...], list[Call]] = defaultdict(list)  # their values
         self._equals: dict[int, int] = {}  # by the node of a result, the literal that stands for it
         self._first_own = 0
+        self._proposed: dict[tuple[int, ...], list[list[int]]] = defaultdict(list)  # by value
 
-    def add(self, source: Xag, inputs: Sequence[int]) -> list[int]:
+    def add(
+        self, source: Xag, inputs: Sequence[int], proposed: Sequence[Sequence[int]] = ()
+    ) -> list[int]:
+        """Its `proposed` words are tried first, as simulation misses bits that are seldom true."""
         nodes, copies = source.live_nodes(), input_copies(source, inputs)
         read = {x >> 1 for node in nodes for x in operands_of(source, node)}
         read.update(x >> 1 for x in source.output_literals)
@@ -44,6 +48,10 @@ class Miter:
                 copies.update(zip(call.nodes, results, strict=True))
             else:
                 copies[node] = copy_gate(self.net, source, node, copies)
+        for word in proposed:
+            bits = [copied(copies, literal) for literal in word]
+            for width in range(1, len(bits) + 1):
+                self._proposed[self.likeness.values(bits[:width])].append(bits[:width])
         return [copied(copies, literal) for literal in source.output_literals]
 
     def begin_second(self) -> None:
@@ -76,7 +84,10 @@ class Miter:
         twins.append(call)
         ours = [2 * node for node in (call.nodes if formula else call.nodes[: read[-1] + 1])]
         modulus = formula.modulus if formula else 1 << len(ours)
-        for theirs in self.likeness.words_like(ours) if has_value else ():
+        proposed = self._proposed[self.likeness.values(ours)][:_MOST_TWINS]
+        for theirs in [*proposed, *self.likeness.words_like(ours)] if has_value else ():
+            if not self._first_own and len({maker_of(self.net, x >> 1) for x in theirs}) > 1:
+                continue  # A chance match within the first network would break a chain of sums.
             shared = self._shared_under(call)
             deep = set(filter(self.claims.substitution.is_deep, shared))
             if any(self.claims.are_equal(ours, theirs, modulus, kept) for kept in (shared, deep)):

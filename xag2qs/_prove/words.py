@@ -27,6 +27,7 @@ from xag2qs._prove.miter import Miter
 from xag2qs._prove.polynomials import polynomial_of
 from xag2qs._prove.prefixes import gives_all_carries
 from xag2qs._prove.preimage import Preimage
+from xag2qs._words.branches import branch_words
 from xag2qs._words.residue_quotient import Dividing
 from xag2qs._words.residues import ResidueOperation
 
@@ -59,7 +60,7 @@ class WordProver:
         if _is_dissolved(before, after):
             return None
         miter = self.miter(before)
-        ours = miter.add(before, x := miter.net.input_literals)
+        ours = miter.add(before, x := miter.net.input_literals, branch_words(before))
         miter.begin_second()
         if (theirs := miter.add(after, x)) == ours:
             return None
