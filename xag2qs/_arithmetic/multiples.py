@@ -18,7 +18,7 @@ from xag2qs._logic.operation import Bits, Operand, Style, WordOperation, block_o
 from xag2qs._logic.xag import FALSE, Xag
 
 _WIDEST_WINDOW: Final = 8
-_XORS_WORTH_AN_AND: Final = 200
+_XORS_WORTH_AN_AND: Final = 200  # Rows serve wide moduli, whose tables take long to build.
 
 Window = Sequence[tuple[int, int]]  # literals with their weights
 
@@ -122,7 +122,7 @@ def cheapest_windows(weights: Mapping[int, int], width: int, in_rows: bool = Fal
         direct.add_bit(bit, weight)
 
     def price(split: Sequence[Window]) -> float:
-        xors = sum(width << len(window) for window in split)
+        xors = sum(width << len(window) for window in split) if in_rows else 0
         return _and_count(split, width) + xors / _XORS_WORTH_AN_AND
 
     # With every weight made positive, no row needs a sign.
