@@ -1,5 +1,6 @@
 """Rewriting with optimal circuits, and rebuilding blocks from their tables."""
 
+import tracemalloc
 from itertools import combinations
 from random import Random
 
@@ -12,7 +13,7 @@ from xag2qs import Xag, read
 from xag2qs._arithmetic.tables import add_parity, tables_of
 from xag2qs._logic.simulation import projections, random_patterns
 from xag2qs._optimize.diagrams.budget import Budget
-from xag2qs._optimize.rewriting.clusters import inner_clusters
+from xag2qs._optimize.rewriting.clusters import inner_clusters, input_clusters
 from xag2qs._optimize.rewriting.collapse import collapse
 from xag2qs._optimize.rewriting.optimal import optimal_and_count
 from xag2qs._optimize.rewriting.quadratic import reduce_quadratic
@@ -157,3 +158,18 @@ def test_sums_of_products_of_random_parities_keep_their_value():
 @pytest.mark.parametrize(("name", "most"), [("DES-expanded", 2600), ("cavlc", 140), ("ctrl", 27)])
 def test_collapse_on_benchmarks(name, most):
     assert check(collapse, read(BENCHMARKS / "paper" / f"{name}.v"), False).and_count <= most
+
+
+def test_clusters_at_the_inputs_take_memory_in_proportion_to_the_network():
+    def peak(width):
+        net = Xag()
+        (select,), a, b = (net.add_input(*x) for x in (("s", 1), ("a", width), ("b", width)))
+        net.add_output("y", [net.add_and(select, net.add_and(*x)) for x in zip(a, b, strict=True)])
+        tracemalloc.start()
+        clusters = input_clusters(net)
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        assert sum(len(cluster.roots) for cluster in clusters) == width
+        return most
+
+    assert peak(8000) < 10 * peak(1000)

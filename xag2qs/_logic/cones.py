@@ -117,14 +117,23 @@ def mffc(
                     freed.append(operand)
 
 
-def input_supports(net: Xag, most: int | None = None) -> list[int]:
-    """For each node, the mask of the inputs that it reads; -1 if they are more than `most`."""
+def input_supports(net: Xag) -> list[int]:
+    """For each node, the mask of the inputs that it reads."""
     supports = [0] * net.node_count
     for index, literal in enumerate(net.input_literals):
         supports[literal >> 1] = 1 << index
     for node in net.gates():
-        support = supports[net.lefts[node] >> 1] | supports[net.rights[node] >> 1]
-        supports[node] = -1 if most and support.bit_count() > most else support
+        supports[node] = supports[net.lefts[node] >> 1] | supports[net.rights[node] >> 1]
+    return supports
+
+
+def narrow_supports(net: Xag, most: int) -> dict[int, frozenset[int]]:
+    """The input nodes under each gate that reads at most so many. Unlike masks, they stay small."""
+    kinds, supports = net.kinds, dict[int, frozenset[int]]()
+    for node in net.gates():
+        a, b = (supports.get(x) if kinds[x] >= AND else frozenset((x,)) for x in fanins(net, node))
+        if a and b and len(support := a if b <= a else a | b) <= most:
+            supports[node] = support
     return supports
 
 

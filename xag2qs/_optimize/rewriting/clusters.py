@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Final
 
-from xag2qs._logic.cones import cone, count_ands, fanins, input_supports
+from xag2qs._logic.cones import cone, count_ands, fanins, narrow_supports
 from xag2qs._logic.cuts import narrowest_cut
 from xag2qs._logic.editor import Editor
-from xag2qs._logic.gf2 import set_bits
 from xag2qs._logic.window import Window
-from xag2qs._logic.xag import AND, INPUT, XOR, Xag
+from xag2qs._logic.xag import AND, XOR, Xag
 from xag2qs._optimize.diagrams.budget import Budget
 from xag2qs._optimize.resubstitution.triage import Triage, TriageTuning
 
@@ -26,6 +25,7 @@ class ClusterTuning:
 
     input_leaves: int = 16  # at most, for a cluster that starts at the network's inputs
     inner_leaves: int = 12  # at most, for any other
+    open_groups: int = 64  # of the latest clusters that share an input, which an output may join
     fewest_ands: int = 4
     visits: int = 4  # a gate that this many searches have passed over starts none of its own
     settled_density: float = 1.0  # such a cluster is final: its neighbours do not explore it again
@@ -68,24 +68,59 @@ def inner_clusters(
 
 def input_clusters(net: Xag, tuning: ClusterTuning = ClusterTuning()) -> list[Window]:
     """Disjoint clusters whose leaves are inputs: all of `net`, or else groups of its outputs."""
-    supports, inputs = input_supports(net, tuning.input_leaves), net.input_literals
-    driven = [supports[x >> 1] for x in net.output_literals if net.kinds[x >> 1] > INPUT]
-    narrow = dict.fromkeys(each for each in driven if each > 0)
-    groups: list[int] = []
-    for support in sorted(narrow, key=int.bit_count, reverse=True):
-        for index, group in enumerate(groups):
-            if support & group and (support | group).bit_count() <= tuning.input_leaves:
-                groups[index] |= support
-                break
-        else:
-            groups.append(support)
+    supports = narrow_supports(net, tuning.input_leaves)
+    driven = (supports[x >> 1] for x in net.output_literals if x >> 1 in supports)
+    groups = _grouped(dict.fromkeys(driven), tuning)
     if not groups:
         return []
+    # A gate is listed under its rarest input, as one that all groups share would list them all.
+    uses = Counter(leaf for group in groups for leaf in group)
+    listed: defaultdict[int, list[int]] = defaultdict(list)
+    for gate, support in supports.items():
+        listed[min(support, key=uses.__getitem__)].append(gate)
     graph = Editor(net)
-    leaves = ([inputs[index] >> 1 for index in set_bits(group)] for group in groups)
-    clusters = [_Region(graph, each, set()).cluster() for each in leaves]
+    clusters = [
+        _trimmed(graph, (x for leaf in group for x in listed[leaf] if supports[x] <= group))
+        for group in groups
+    ]
     clusters = [cluster for cluster in clusters if count_ands(net, cluster.gates) > 1]
     return _disjoint(sorted(clusters, key=lambda cluster: -count_ands(net, cluster.gates)))
+
+
+def _grouped(supports: Iterable[frozenset[int]], tuning: ClusterTuning) -> list[set[int]]:
+    """Unions of supports. Each, widest first, joins the first that it overlaps and fits into."""
+    groups: list[set[int]] = []
+    holders: defaultdict[int, list[int]] = defaultdict(list)  # the groups that have each input
+    for support in sorted(supports, key=len, reverse=True):
+        near = sorted({x for leaf in support for x in holders[leaf][-tuning.open_groups :]})
+        fitting = (x for x in near if len(support | groups[x]) <= tuning.input_leaves)
+        index = next(fitting, len(groups))
+        if index == len(groups):
+            groups.append(set())
+        for leaf in support - groups[index]:
+            holders[leaf].append(index)
+        groups[index] |= support
+    return groups
+
+
+def _trimmed(graph: Editor, region: Iterable[int]) -> Window:
+    """The region without the XORs at its rim that only add leaves or roots."""
+    kinds, inside = graph.kinds, set(region)
+    reads: Counter[int] = Counter(operand for node in inside for operand in fanins(graph, node))
+    for node in sorted(inside, reverse=True):
+        a, b = fanins(graph, node)
+        if kinds[node] == XOR and not reads[node] and not (a in inside and b in inside):
+            inside.remove(node)
+            reads.subtract((a, b))
+    for node in sorted(inside):
+        a, b = fanins(graph, node)
+        if kinds[node] == XOR and inside.isdisjoint((a, b)) and 1 in (reads[a], reads[b]):
+            inside.remove(node)
+            reads.subtract((a, b))
+    gates = sorted(inside)
+    roots = [node for node in gates if reads[node] < graph.fanout(node)]
+    leaves = sorted(node for node, count in reads.items() if count and node not in inside)
+    return Window(leaves, gates, roots)
 
 
 def _density(graph: Editor, cluster: Window) -> float:
@@ -136,7 +171,7 @@ def _densest_around(
     for _ in range(4 * tuning.inner_leaves):
         budget.steps -= 30
         if region.and_count >= max(ands + 1, tuning.fewest_ands, len(region.leaves)):
-            cluster, ands = region.cluster(), region.and_count
+            cluster, ands = _trimmed(graph, region.gates), region.and_count
             budget.steps -= 50 + 3 * len(region.gates)
             density = _density(graph, cluster)
             if (density > best_density or best is None) and _is_convex(graph, cluster, budget):
@@ -171,25 +206,6 @@ class _Region:
         most = max(self._votes.values())
         self._add(min(node for node, votes in self._votes.items() if votes == most))
         return True
-
-    def cluster(self) -> Window:
-        """The region without the XORs at its rim that only add leaves or roots."""
-        graph, kinds, inside = self._graph, self._graph.kinds, set(self.gates)
-        reads: Counter[int] = Counter(operand for node in inside for operand in fanins(graph, node))
-        for node in sorted(inside, reverse=True):
-            a, b = fanins(graph, node)
-            if kinds[node] == XOR and not reads[node] and not (a in inside and b in inside):
-                inside.remove(node)
-                reads.subtract((a, b))
-        for node in sorted(inside):
-            a, b = fanins(graph, node)
-            if kinds[node] == XOR and inside.isdisjoint((a, b)) and 1 in (reads[a], reads[b]):
-                inside.remove(node)
-                reads.subtract((a, b))
-        gates = sorted(inside)
-        roots = [node for node in gates if reads[node] < graph.fanout(node)]
-        leaves = sorted(node for node, count in reads.items() if count and node not in inside)
-        return Window(leaves, gates, roots)
 
     def _add(self, leaf: int) -> None:
         graph, known, votes = self._graph, self._known, self._votes
