@@ -5,9 +5,11 @@ A count is shown only once the result is proved equal to the circuit as it was r
 
 from __future__ import annotations
 
+import json
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from pathlib import Path
 
 import xag2qs
 from benchmarks.corpus import Case, Corpus, add_corpus_arguments, load_corpus
@@ -29,6 +31,8 @@ from xag2qs._verify.proof.optimization import RewriteProver
 _REFERENCES = ("and", "date20_and", "best_and")
 _MEAN_TARGETS = {("paper", 1): 0.62, ("paper", 2): 0.47, ("epfl", 2): 1.15}
 _ADDERS = {"epfl/adder.aig": 128, "bristol-old/adder_32bit.txt": 32}
+_NETLISTS = Path(__file__).parents[1] / "workloads" / "netlists"
+_NETLIST_TARGETS = {1: 1.12, 2: 1.02}
 _BELOW_BEST = 5
 _MOST_SECONDS = {1: 10, 2: 67}
 _SECONDS_TO_PROVE = 120
@@ -42,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--jobs", type=int, metavar="N", help="default: all cores")
     parser.add_argument(
         "--set",
-        choices=("paper", *_FILES),
+        choices=("paper", "netlists", *_FILES),
         default="paper",
         help="the folder to take the circuits from; default: paper",
     )
@@ -50,7 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> bool:
     corpus = load_corpus(arguments)
-    cases = corpus.cases if arguments.set == "paper" else _cases_of(corpus, arguments.set)
+    cases = _cases_of(corpus, arguments.set)
     prepare(arguments.level)
     figures = {}
     failures: list[tuple[Cell, Cell]] = []
@@ -79,6 +83,11 @@ def run(arguments: Namespace) -> bool:
 
 
 def _cases_of(corpus: Corpus, folder: str) -> list[Case]:
+    if folder == "paper":
+        return list(corpus.cases)
+    if folder == "netlists":  # Our own designs, as Yosys and ABC leave them.
+        best = json.loads((_NETLISTS / "best.json").read_text())
+        return [Case(_NETLISTS / f"{name}.aig", {"best_and": best[name]}) for name in best]
     references = {case.name: case.reference for case in corpus.cases}
     cases = [
         Case(path, references.get(path.stem, {}))
@@ -119,6 +128,9 @@ def _corpus_targets(arguments: Namespace, figures: Figures) -> Iterator[Target]:
         yield Target("ANDs / and, geometric mean", _MEAN_TARGETS[key], ratio)
         slowest = max(row["seconds"] for row in figures.values())
         yield Target("seconds, slowest circuit", _MOST_SECONDS[arguments.level], slowest)
+    if arguments.set == "netlists":
+        ratio = mean_ratio(figures, "ANDs", "best_and")
+        yield Target("ANDs / best_and, geometric mean", _NETLIST_TARGETS[arguments.level], ratio)
     if key == ("paper", 2):
         compared = pairs(figures, "ANDs", "best_and")
         others = sum(ours >= best for ours, best in compared)

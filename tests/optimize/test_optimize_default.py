@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from random import Random
 
 import pytest
@@ -12,7 +13,10 @@ from support import BENCHMARKS, SAMPLES, WORKLOADS, needs_benchmarks, networks, 
 import xag2qs
 from xag2qs import Array, UInt, Xag, check_equivalence, rotate_right
 from xag2qs._logic.cuts import reconvergent_cut
-from xag2qs._optimize.default.pipeline import optimize_by_default
+from xag2qs._optimize.adder_trees.rebuild import rebuild_adder_trees
+from xag2qs._optimize.default import rounds as later
+from xag2qs._optimize.default.retracing import is_proved_by_retracing
+from xag2qs._optimize.default.rounds import optimize_by_default
 from xag2qs._optimize.resubstitution import shape
 
 PRESENT = [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2]
@@ -119,6 +123,42 @@ def test_the_result_is_always_the_same():
     net = netlist(Random(0).sample(range(64), 64), aiger_xor, boxes=2, rounds=1)
     first, second = proved(net), optimize_by_default(net)
     assert (first.lefts, first.rights) == (second.lefts, second.rights)
+
+
+def synthesised(name):
+    return xag2qs.read(WORKLOADS / "netlists" / f"{name}.aig")
+
+
+def test_the_default_goes_on_until_a_second_run_gains_nothing():
+    result = proved(synthesised("addsub"))
+    assert optimize_by_default(result).and_count == result.and_count <= 46
+
+
+def test_a_synthesised_multiplier_is_rebuilt_and_proved(monkeypatch):
+    monkeypatch.setattr(later, "_later_round", lambda net, *_: [later.Step("", net)])
+    net = synthesised("mullow")
+    result = optimize_by_default(net)
+    assert result.and_count <= 152
+    assert is_proved_by_retracing(net, result, time.monotonic() + 600)
+
+
+def test_the_search_for_adder_trees_ends_with_its_work():
+    net = synthesised("mullow")
+    assert rebuild_adder_trees(net, work=1000) is net
+
+
+def test_a_large_network_gets_no_further_round(monkeypatch):
+    monkeypatch.setattr(later, "_later_round", None)
+    net = Xag()
+    words = (net.add_input(name, 5000) for name in "abc")
+    net.add_output(
+        "y",
+        [
+            net.add_or(net.add_and(a, b), net.add_and(a ^ 1, c))
+            for a, b, c in zip(*words, strict=True)
+        ],
+    )
+    assert optimize_by_default(net).and_count == 5000
 
 
 def test_samples_load_no_heavy_package():

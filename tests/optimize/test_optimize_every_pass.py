@@ -16,7 +16,7 @@ from xag2qs._optimize.resubstitution.resubstitute import resubstitute
 from xag2qs._optimize.rewriting.collapse import collapse
 from xag2qs._optimize.rewriting.quadratic import reduce_quadratic
 from xag2qs._optimize.rewriting.rewrite import rewrite
-from xag2qs._optimize.sat_sweeping import sweep
+from xag2qs._optimize.sat_sweeping import SweepTuning, sweep
 
 
 def awkward_network(seed):
@@ -52,6 +52,10 @@ def awkward_network(seed):
     return net
 
 
+def sweep_with_chains(net, keep_depth, deadline):
+    return sweep(net, keep_depth, deadline, SweepTuning(chain_leaves=(8, 16)))
+
+
 def assert_promises_kept(net, result, keep_depth):
     words, ones = projections(net.input_count), (1 << (1 << net.input_count)) - 1
     assert result.simulate(words, ones) == net.simulate(words, ones)
@@ -64,7 +68,16 @@ def assert_promises_kept(net, result, keep_depth):
 @pytest.mark.parametrize("keep_depth", [False, True])
 @pytest.mark.parametrize(
     "run_pass",
-    [resubstitute, sweep, resynthesize, collapse, rewrite, reduce_quadratic, exclusive_ors_to_xors],
+    [
+        resubstitute,
+        sweep,
+        sweep_with_chains,
+        resynthesize,
+        collapse,
+        rewrite,
+        reduce_quadratic,
+        exclusive_ors_to_xors,
+    ],
 )
 @pytest.mark.parametrize("deadline", [math.inf, 0])
 def test_a_pass_keeps_its_promises(run_pass, keep_depth, deadline):

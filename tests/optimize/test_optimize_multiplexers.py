@@ -13,7 +13,7 @@ import xag2qs
 from xag2qs import Xag
 from xag2qs._logic.ports import cleaned
 from xag2qs._logic.simulation import random_patterns
-from xag2qs._optimize.default import pipeline
+from xag2qs._optimize.default import pipeline, rounds
 from xag2qs._optimize.default.retracing import is_proved_by_retracing
 from xag2qs._optimize.multiplexers.exclusion import exclusive_ors_to_xors
 from xag2qs._optimize.multiplexers.pairing import pair_products
@@ -74,7 +74,7 @@ def test_a_result_of_the_default_is_proved_by_retracing_and_no_other(keep_depth)
 def test_retracing_does_not_trust_a_pass(monkeypatch):
     net, wrong = crossbar(overlap=True), crossbar()
     monkeypatch.setattr(pipeline, "exclusive_ors_to_xors", lambda *_: wrong)
-    result = pipeline.optimize_by_default(net)
+    result = rounds.optimize_by_default(net)
     assert not is_proved_by_retracing(net, result, time.monotonic() + 600)
 
 

@@ -109,7 +109,7 @@ def test_verify_compares_with_the_network_as_it_was_read(monkeypatch, level):
 def test_a_slip_in_a_pass_is_caught_before_it_becomes_a_circuit(monkeypatch):
     wrong = Xag()
     wrong.add_output("y", wrong.add_input("x", 4)[:3])
-    monkeypatch.setattr("xag2qs._optimize.default.pipeline.optimize_by_default", lambda *_: wrong)
+    monkeypatch.setattr("xag2qs._optimize.default.rounds.optimize_by_default", lambda *_: wrong)
     with pytest.raises(xag2qs.VerificationError, match="the optimiser changed output 0"):
         xag2qs.compile(adder(2))
 

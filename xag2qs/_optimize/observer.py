@@ -35,6 +35,7 @@ class Observer:
         self.simulation = Simulation(graph, inputs, patterns, tuning.cases)
         self._encoding = Encoding(graph, "minisat")
         self._questions = 0
+        self.work = 0  # in units of about a microsecond, to which its callers add their own
 
     def fanout_window(self, node: int) -> Window:
         """Some gates that depend on `node`, which is the first leaf.
@@ -68,6 +69,7 @@ class Observer:
         if self._questions == self._tuning.questions_per_solver:
             self._new_solver()
         self._questions += 1
+        self.work += 200 + len(self._graph.kinds) // 2  # for clauses, and to simulate once more
         encoding, solver, node = self._encoding, self._encoding.solver, window.leaves[0]
         differs = solver.add_xor(encoding.literal(2 * node), encoding.literal(literal))
         changed = {leaf: encoding.literal(2 * leaf) for leaf in window.leaves}

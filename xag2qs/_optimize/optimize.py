@@ -214,7 +214,7 @@ def _optimize_flat(
 ) -> _Outcome:
     deadline = time.monotonic() + seconds
     if request.level == 1:
-        from xag2qs._optimize.default.pipeline import optimize_by_default
+        from xag2qs._optimize.default.rounds import optimize_by_default
 
         with collector_paused():
             best = optimize_by_default(net, request.keep_depth, progress, deadline)

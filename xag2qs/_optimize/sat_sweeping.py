@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from random import Random
 
 from xag2qs._logic.cones import fanins, mffc
@@ -16,6 +17,9 @@ from xag2qs._logic.window import Window
 from xag2qs._logic.xag import AND, FALSE, XOR, Xag
 from xag2qs._memory import collector_paused
 from xag2qs._optimize.observer import Observer, ObserverTuning
+from xag2qs._optimize.resubstitution.resubstitute import add_recipe, recipe_level
+from xag2qs._optimize.resubstitution.shape import frees_and, shape_around
+from xag2qs._optimize.resubstitution.solve import ChainTuning, Resubstitution
 from xag2qs._prove.sweeper import Effort, Sweeper
 
 # Steps (kind, literal). Start from false, and join each literal on with a gate of its kind.
@@ -32,6 +36,9 @@ class SweepTuning:
     divisors: int = 600  # in all
     longest_chain: int = 6  # the most ANDs that a replacement may add
     attempts: int = 12  # refuted proposals, after which a root is left alone
+    work: float = math.inf  # in units of about a microsecond; half is kept for the chains
+    chain_leaves: tuple[int, ...] = ()  # of the windows in which chains of products are solved for
+    chains: ChainTuning = ChainTuning(summed_factors=40)
 
 
 def sweep(
@@ -56,10 +63,16 @@ def sweep(
         graph = Editor(net)
         observer = Observer(graph, rng, deadline, tuning.observer)
         for root in graph.gates:
-            if time.monotonic() >= deadline:
+            if time.monotonic() >= deadline or observer.work >= tuning.work / 2:
                 break
             if graph.kinds[root] >= AND and not graph.fold(root):
                 _resubstitute(graph, observer, root, keep_depth, tuning)
+        # From the outputs down: once a carry is no longer read, the one below it can go too.
+        for root, leaves in product(reversed(graph.gates), tuning.chain_leaves):
+            if time.monotonic() >= deadline or observer.work >= tuning.work:
+                break
+            if graph.kinds[root] >= AND and not graph.fold(root) and frees_and(graph, root):
+                _solve_chain(graph, observer, root, leaves, keep_depth, tuning)
         return cleaned(graph.network())
 
 
@@ -80,14 +93,41 @@ def _resubstitute(
             first_new, literal = len(graph.kinds), FALSE
             for kind, operand in steps:
                 literal = graph.add(kind, literal, operand)
-            noticed = observer.is_noticed(window, literal)
-            if noticed is False:
-                graph.replace(root, literal)
-                observer.forget(window)
-            graph.drop_unused(range(first_new, len(graph.kinds)))
+            noticed = _replace_unless_noticed(graph, observer, window, literal, first_new)
             attempts += 1
             if not noticed or attempts == tuning.attempts:
                 return
+
+
+def _solve_chain(
+    graph: Editor, observer: Observer, root: int, leaves: int, keep_depth: bool, tuning: SweepTuning
+) -> None:
+    """Resubstitution by linear algebra, on those values of a window that occur and matter."""
+    window = observer.fanout_window(root)
+    nodes, shape = shape_around(graph, root, leaves)
+    for _ in range(tuning.attempts):
+        care, word = observer.care(window), observer.simulation.word
+        cases = [care, *(word(2 * leaf) & care for leaf in nodes[1 : 1 + shape.leaf_count])]
+        solver = Resubstitution(shape, tuning.chains, cases)
+        recipe = solver.improve()
+        observer.work += 100 + solver.work * (2000 + observer.simulation.cases) // 6000
+        if not recipe or (keep_depth and recipe_level(graph, nodes, recipe) > graph.levels[root]):
+            return
+        first_new, literal = len(graph.kinds), add_recipe(graph, nodes, recipe)
+        if not _replace_unless_noticed(graph, observer, window, literal, first_new):
+            return
+
+
+def _replace_unless_noticed(
+    graph: Editor, observer: Observer, window: Window, literal: int, first_new: int
+) -> bool | None:
+    """Try `literal` for the window's first leaf. Its gates, from `first_new` on, go if it fails."""
+    noticed = observer.is_noticed(window, literal)
+    if noticed is False:
+        graph.replace(window.leaves[0], literal)
+        observer.forget(window)
+    graph.drop_unused(range(first_new, len(graph.kinds)))
+    return noticed
 
 
 def _mffc_parts(graph: Editor, root: int, tuning: SweepTuning) -> list[tuple[int, set[int]]]:
@@ -123,6 +163,7 @@ def _propose(observer: Observer, window: Window, usable: list[int], ands: int) -
     """A form of the window's first leaf, with at most that many ANDs, that fits all patterns."""
     of, ones = observer.simulation.word, observer.simulation.ones
     signals = [(0, 0), *((2 * node, of(2 * node)) for node in usable)]
+    observer.work += 50 + len(signals)
     target, care = of(2 * window.leaves[0]), observer.care(window)
     # An AND with its operands' signs changed differs by a parity of them: try those too.
     offsets = signals[:3] if ands == 0 else signals[:1]

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import time
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from xag2qs._logic.cones import cone, fanins, fanout_counts
 from xag2qs._logic.xag import AND, Xag
 from xag2qs._optimize.adder_trees.tuning import TUNING
 from xag2qs._optimize.adder_trees.weights import Weights
+from xag2qs._optimize.diagrams.budget import Budget
 from xag2qs._prove.sums import ONE, Identity, Monomial, ProvedSum, TooManyTermsError
 
 
@@ -42,23 +42,24 @@ class Operands:
 
 
 def extract_sum(
-    net: Xag, word: Sequence[int], operands: Operands, deadline: float
+    net: Xag, word: Sequence[int], operands: Operands, budget: Budget
 ) -> ProvedSum | None:
     """The word, or its low bits, in terms of operands and of the signals at which adders end."""
     lowest = cone(net, [word[0] >> 1], operands.nodes)
     everything = cone(net, [bit >> 1 for bit in word], operands.nodes)
+    budget.spend(len(everything))
     if len(lowest) > max(TUNING.adder_gates, TUNING.lowest_share * len(everything)):
         return None
-    tree = _Tree(net, word, operands, deadline)
+    tree = _Tree(net, word, operands, budget)
     if (width := tree.summed_width()) < len(word):
         # Synthesis uses that a sum cannot overflow, which no small part of the network shows.
         if width < TUNING.fewest_bits:
             return None
-        tree = _Tree(net, word[:width], operands, deadline)
+        tree = _Tree(net, word[:width], operands, budget)
         if tree.summed_width() < width:
             return None
     products = tree.rewrite()
-    _eliminate_multiples(tree.total, deadline)
+    _eliminate_multiples(tree.total, budget)
     # A function of few operands need not be a partial product: it may be a bit of a table.
     for identity in products:
         if _growth(tree.total, identity, -1) < 0:
@@ -75,13 +76,14 @@ class _Adder(NamedTuple):
 class _Tree:
     """An adder is a group of gates between signals that have weights."""
 
-    def __init__(self, net: Xag, word: Sequence[int], operands: Operands, deadline: float) -> None:
-        self._deadline = deadline
+    def __init__(self, net: Xag, word: Sequence[int], operands: Operands, budget: Budget) -> None:
+        self._budget = budget
         self.total = ProvedSum(net, word)
         self._net, self._operands = net, operands
         self._word_weights = {min(m): weight for m, weight in self.total.terms.items() if m}
         gates = sorted(cone(net, self._word_weights, operands.nodes))
-        self._weights = Weights(net, word, gates, sorted(operands.nodes), deadline)
+        budget.spend(5 * len(gates) + 5 * len(operands.nodes))
+        self._weights = Weights(net, word, gates, sorted(operands.nodes), budget)
         self._readers: dict[int, list[int]] = defaultdict(list)
         for node in gates:
             for operand in fanins(net, node):
@@ -103,7 +105,7 @@ class _Tree:
         identities: dict[int, Identity] = {}  # by each gate of their adders
         pending, patience = sorted(self._word_weights, reverse=True), TUNING.patience
         for node in pending:
-            if patience < 0 or time.monotonic() > self._deadline:
+            if patience < 0 or self._budget.exhausted:
                 break
             if node in seen or not self._needs_adder(node):
                 continue
@@ -133,7 +135,8 @@ class _Tree:
         opened: set[int] = set()
         for _ in range(TUNING.openings):
             gates, leaves = self._gates_around(root, opened)
-            if len(gates) > TUNING.adder_gates or time.monotonic() > self._deadline:
+            self._budget.steps -= 15 * len(gates)
+            if len(gates) > TUNING.adder_gates or self._budget.exhausted:
                 break
             own = {node for node in gates if not self._is_product(node)}
             weights = {node: self._word_weights.get(node, 0) for node in own}
@@ -156,18 +159,28 @@ class _Tree:
     ) -> Iterator[Identity]:
         """Ways to rewrite an adder: gate by gate or by truth tables, down to ever lower cuts."""
         net, operands = self._net, self._operands.nodes
-        with suppress(TooManyTermsError):
-            yield self.total.identity(weights, gates, TUNING.adder_terms)
+        yield from self._attempt(partial(self.total.identity, weights, gates))
         balance = weights | {leaf: -self._weights.of(leaf) for leaf in leaves}
         for stops in (operands | {leaf for leaf in leaves if not self._is_product(leaf)}, operands):
             inside = cone(net, gates, stops)
             cut = {operand for node in inside for operand in fanins(net, node)}.difference(inside)
-            if len(cut) <= TUNING.table_leaves:
-                with suppress(TooManyTermsError):
-                    yield self.total.table_identity(balance, sorted(cut), TUNING.adder_terms)
-        with suppress(TooManyTermsError):
-            products = cone(net, filter(self._is_product, leaves), operands)
-            yield self.total.identity(weights, gates.union(products), TUNING.adder_terms)
+            self._budget.steps -= len(inside)
+            work = (len(balance) + len(cut) << len(cut)) // TUNING.table_entries_per_step
+            if len(cut) <= TUNING.table_leaves and work < self._budget.steps:
+                self._budget.steps -= work
+                yield from self._attempt(partial(self.total.table_identity, balance, sorted(cut)))
+        products = cone(net, filter(self._is_product, leaves), operands)
+        yield from self._attempt(partial(self.total.identity, weights, gates.union(products)))
+
+    def _attempt(self, find: Callable[[int], Identity]) -> list[Identity]:
+        """What `find` gives within as many terms as the work that is left allows."""
+        most = min(TUNING.adder_terms, max(self._budget.steps, 0) // (8 * TUNING.steps_per_term))
+        try:
+            found = [find(most)]
+        except TooManyTermsError:
+            found = []
+        self._budget.steps -= TUNING.steps_per_term * (len(found[0].terms) if found else most)
+        return found
 
     def _gates_around(self, root: int, opened: set[int]) -> tuple[set[int], set[int]]:
         """The gates that are joined to `root` up to signals with weights, and those below them."""
@@ -209,7 +222,7 @@ class _Tree:
         return self._products.get(node, False)
 
 
-def _eliminate_multiples(total: ProvedSum, deadline: float) -> None:
+def _eliminate_multiples(total: ProvedSum, budget: Budget) -> None:
     """Booth's recoding of radix 8 adds up three times one factor first. Go through that adder."""
     net = total.net
     cofactors: dict[Monomial, dict[int, int]] = defaultdict(dict)
@@ -227,7 +240,7 @@ def _eliminate_multiples(total: ProvedSum, deadline: float) -> None:
     word = next(filter(None, (_as_word(weights, len(total.word)) for weights in widest)), None)
     if word is None:
         return
-    multiple = _Tree(net, word, Operands(net, barred=[bit >> 1 for bit in word]), deadline)
+    multiple = _Tree(net, word, Operands(net, barred=[bit >> 1 for bit in word]), budget)
     multiple.rewrite()
     identity, lowest = multiple.total.as_identity(), word[0] >> 1
     sign = identity.terms.get(frozenset([lowest]), 0)  # 1 or -1, unless the adder was not found

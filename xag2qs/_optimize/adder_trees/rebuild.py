@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from functools import reduce
 
 from xag2qs._arithmetic.heap import Heap
@@ -11,21 +10,24 @@ from xag2qs._logic.window import Replacement, with_replacements
 from xag2qs._logic.xag import Xag
 from xag2qs._optimize.adder_trees.extraction import Operands, extract_sum
 from xag2qs._optimize.adder_trees.tuning import TUNING
+from xag2qs._optimize.diagrams.budget import Budget, OverBudgetError
 from xag2qs._prove.sums import ONE, ProvedSum
 
 
-def rebuild_adder_trees(net: Xag, keep_depth: bool = False, deadline: float = math.inf) -> Xag:
+def rebuild_adder_trees(
+    net: Xag, keep_depth: bool = False, deadline: float = math.inf, work: int = 1 << 60
+) -> Xag:
     """An equal network with fewer ANDs, or else `net`. `_prove.sums` proves each change."""
     if net.node_count > TUNING.most_nodes:
         return net
-    operands, best = Operands(net), net
+    operands, best, budget = Operands(net), net, Budget(work, deadline)
     kept: list[Replacement] = []
     for word in _output_words(net):
         try:
-            total = extract_sum(net, word, operands, deadline)
-        except TimeoutError:
+            total = extract_sum(net, word, operands, budget)
+        except OverBudgetError:
             break
-        if time.monotonic() >= deadline:
+        if budget.exhausted:
             break
         if total is None or not any(total.terms):
             continue

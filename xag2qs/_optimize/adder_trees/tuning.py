@@ -26,6 +26,8 @@ class AdderTreeTuning:
     openings: int = 4  # how many of its leaves may turn out to lie inside it
     adder_terms: int = 20_000  # on the way to its polynomial
     table_leaves: int = 20  # of an adder whose gates give more terms than that
+    steps_per_term: int = 40  # of work, in units of about a microsecond
+    table_entries_per_step: int = 400
 
 
 TUNING: Final = AdderTreeTuning()

@@ -5,7 +5,6 @@ Inverting a signal between adders moves the word by the same weight in every cas
 
 from __future__ import annotations
 
-import time
 from bisect import bisect_left
 from collections.abc import Sequence
 from random import Random
@@ -16,6 +15,7 @@ import numpy as np
 from xag2qs._logic.simulation import simulate_gates
 from xag2qs._logic.xag import Xag
 from xag2qs._optimize.adder_trees.tuning import TUNING
+from xag2qs._optimize.diagrams.budget import Budget
 
 _CASES: Final = 64  # for each node: its lane of a simulation word
 _LANE: Final = (1 << _CASES) - 1
@@ -25,10 +25,10 @@ class Weights:
     """Measures the `gates` of a word on demand. They are sorted, and all else counts as free."""
 
     def __init__(
-        self, net: Xag, word: Sequence[int], gates: list[int], free: Sequence[int], deadline: float
+        self, net: Xag, word: Sequence[int], gates: list[int], free: Sequence[int], budget: Budget
     ) -> None:
         self._net, self._word, self._gates = net, word, gates
-        self._deadline = deadline
+        self._budget = budget
         cases, rng = _CASES * TUNING.nodes_per_simulation, Random(0)
         self._ones = (1 << cases) - 1
         self._words = {node: rng.getrandbits(cases) for node in free} | {0: 0}
@@ -36,10 +36,9 @@ class Weights:
         self._weights: dict[int, int] = {}
 
     def of(self, gate: int) -> int:
-        """What the gate counts in the word, or 0 if its effect varies. May time out."""
+        """What the gate counts in the word, or 0 if its effect varies. Takes work."""
         if gate not in self._weights:
-            if time.monotonic() > self._deadline:
-                raise TimeoutError
+            self._budget.spend(2 * len(self._gates) + 10 * len(self._word))
             position = bisect_left(self._gates, gate)
             self._measure(position - position % TUNING.nodes_per_simulation)
         return self._weights[gate]

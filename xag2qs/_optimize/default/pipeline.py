@@ -13,7 +13,6 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Final
 
-from xag2qs._logic.ports import cleaned
 from xag2qs._logic.simulation import Simulation
 from xag2qs._logic.xag import AND, Xag
 from xag2qs._optimize.interrupts import interrupt_deferred
@@ -59,23 +58,6 @@ class DefaultTuning:
 Accept = Callable[[str, Xag], Xag]
 
 
-def optimize_by_default(
-    net: Xag,
-    keep_depth: bool = False,
-    progress: Callable[[str], None] | None = None,
-    deadline: float = math.inf,
-) -> Xag:
-    """An equivalent of the flat `net` with no more ANDs, and with `keep_depth` no more depth."""
-
-    def accept(stage: str, new: Xag) -> Xag:
-        if progress:
-            progress(f"{stage}: {new.and_count:,} ANDs")
-        return new
-
-    accept("optimising", net)
-    return cleaned(run_default_passes(net, keep_depth, accept, deadline))
-
-
 def run_default_passes(
     net: Xag,
     keep_depth: bool,
@@ -83,7 +65,7 @@ def run_default_passes(
     deadline: float = math.inf,
     tuning: DefaultTuning = DefaultTuning(),
 ) -> Xag:
-    """The way to the default's result, for a proof to follow. A pass may change nothing."""
+    """One round of the default. A pass may change nothing."""
     given = net.and_count
     net = start = accept("equal parities", merged(net, keep_depth))
     if not net.and_count:
@@ -110,11 +92,15 @@ def run_default_passes(
         net = accept("resubstitution", new)
     has_gained = net.and_count <= (1 - tuning.diagram_gain) * given
     if has_gained and time.monotonic() < deadline and _suits_diagrams(net, tuning):
-        with interrupt_deferred():
-            from xag2qs._optimize.diagrams.resynthesize import resynthesize
-
-        net = accept("decision diagrams", resynthesize(net, keep_depth, deadline))
+        net = accept("decision diagrams", by_diagrams(net, keep_depth, deadline))
     return net
+
+
+def by_diagrams(net: Xag, keep_depth: bool, deadline: float) -> Xag:
+    with interrupt_deferred():
+        from xag2qs._optimize.diagrams.resynthesize import resynthesize
+
+    return resynthesize(net, keep_depth, deadline)
 
 
 def _suits_diagrams(net: Xag, tuning: DefaultTuning) -> bool:

@@ -143,15 +143,22 @@ class _Sweeper:
                 self.work += 2 * len(nodes) + solver.work
 
     def _apply(self, graph: Editor, root: int, nodes: list[int], recipe: Recipe) -> None:
-        if self._keep_depth:
-            # Each link of the chain lies under one more AND.
-            for index, terms in enumerate(recipe):
-                level = max((graph.levels[nodes[p]] for p in terms), default=0)
-                if level + (index + 1) // 2 > graph.levels[root]:
-                    return
-        parities = [[2 * nodes[p] or TRUE for p in terms] for terms in recipe]
-        literal = graph.add_parity(parities.pop())
-        while parities:
-            product = graph.add(AND, graph.add_parity(parities.pop()), literal)
-            literal = graph.add_parity([*parities.pop(), product])
-        graph.replace(root, literal)
+        if not self._keep_depth or recipe_level(graph, nodes, recipe) <= graph.levels[root]:
+            graph.replace(root, add_recipe(graph, nodes, recipe))
+
+
+def recipe_level(graph: Editor, nodes: list[int], recipe: Recipe) -> int:
+    """The AND depth of a recipe over `nodes`: each link of its chain lies under one more AND."""
+    return max(
+        max((graph.levels[nodes[p]] for p in terms), default=0) + (index + 1) // 2
+        for index, terms in enumerate(recipe)
+    )
+
+
+def add_recipe(graph: Editor, nodes: list[int], recipe: Recipe) -> int:
+    parities = [[2 * nodes[p] or TRUE for p in terms] for terms in recipe]
+    literal = graph.add_parity(parities.pop())
+    while parities:
+        product = graph.add(AND, graph.add_parity(parities.pop()), literal)
+        literal = graph.add_parity([*parities.pop(), product])
+    return literal

@@ -7,6 +7,7 @@ is asked on the other, which gives a chain f = C + A*(C' + A'*B).
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations
@@ -29,7 +30,8 @@ class ChainTuning:
     """How many ways to rebuild one root are tried."""
 
     longest_chain: int = 3  # in ANDs
-    factors: int = 12  # candidates for A
+    factors: int = 12  # candidates for A,
+    summed_factors: int = 0  # and so many sums of two of them
     top_ands: int = 6  # of the MFFC, from which parts are chosen to be removed,
     parts: int = 4  # and how many such parts
 
@@ -37,15 +39,17 @@ class ChainTuning:
 class Resubstitution:
     """The truth tables of one window. `work` counts the rows that were eliminated."""
 
-    def __init__(self, shape: Shape, tuning: ChainTuning) -> None:
+    def __init__(self, shape: Shape, tuning: ChainTuning, cases: Sequence[int] = ()) -> None:
+        """`cases` are words for constant one and each leaf. By default all values occur."""
         self._tuning = tuning
         leaves, self.root, self.mffc, gates = shape
         self.gates = gates
         # The low bits of a row say which positions add up to the truth table in its high bits.
         self.shift = shift = 1 + leaves + len(gates)
         self.low = (1 << shift) - 1
-        self.ones = ones = all_ones(leaves) << shift | 1
-        rows = [ones] + [t << shift | 2 << i for i, t in enumerate(cached_projections(leaves))]
+        cases = cases or (all_ones(leaves), *cached_projections(leaves))
+        rows = [word << shift | 1 << position for position, word in enumerate(cases)]
+        self.ones = ones = rows[0]
         needs = [0] * len(rows)  # the ANDs of the MFFC that each position depends on
         self.basis = list(range(len(rows)))
         self.mffc_ands: list[int] = []
@@ -165,6 +169,10 @@ class Resubstitution:
                 _, a, b = self.gates[position - self.shift]
                 found += rows[a >> 1], rows[b >> 1], rows[a >> 1] ^ rows[b >> 1]
         found = [row for row in found if not row & removed][: self._tuning.factors]
+        if self._tuning.summed_factors:
+            # As in a choice between two carries, whose factor takes the selecting signal in.
+            sums = dict.fromkeys(a ^ b for a, b in combinations(found, 2))
+            found += list(sums)[: self._tuning.summed_factors]
         distinct = dict.fromkeys(row ^ ones if row & 1 else row for row in found)
         return [row for row in distinct if row > self.low]
 
