@@ -109,7 +109,7 @@ def test_a_step_without_time_for_its_proof_is_left_out():
 def test_an_undecided_step_keeps_the_signals_that_were_proved(monkeypatch):
     source = wasteful_adder(20)
     monkeypatch.setattr(
-        steps, "check_equivalence", lambda *_, **__: xag2qs.Equivalence("undecided")
+        steps, "compare_by_position", lambda *_, **__: xag2qs.Equivalence("undecided")
     )
     checked = steps.check_step(source, with_rare_fault(xag2qs.optimize(source)), math.inf)
     assert not checked.is_whole
