@@ -149,7 +149,8 @@ def test_the_proof_covers_each_branch(broken, monkeypatch):
     right, counter = masking._as_a_whole, iter(range(100))
     monkeypatch.setattr(masking, "_as_a_whole", without_clearing)
     oracle = xag2qs.compile(either, kind="inplace", update=["b"], optimize=0, check=False)
-    operation = operations_of(oracle._program.circuit)[-1]
+    operations = operations_of(oracle._program.circuit)
+    (operation,) = (each for each in operations if each.block.notes.selector is not None)
     with pytest.raises(xag2qs.VerificationError) as caught:
         Prover(Watch()).prove(next(contracts_of_operation(operation)))
     assert caught.value.counterexample & 1 == broken
