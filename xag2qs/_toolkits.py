@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def from_qiskit(circuit: qiskit.QuantumCircuit) -> Xag:
-    """The network of a reversible Qiskit circuit, with an input and an output for each register.
+    """The network of a reversible Qiskit `circuit`, with an input and an output for each register.
 
     It may hold X, Z and swaps with any controls, gates that are defined from those, and H around
     a controlled Z. In place, `compile` takes no more Toffolis than it does.
