@@ -302,6 +302,7 @@ class Meanings:
     def _interval(
         self, addends: Sequence[Addend], sources: set[Word], case: dict[Word, Word]
     ) -> _Interval:
+        """Apart from `interval_of`, so that a fault in the rewrites cannot prove itself."""
         low = high = 0
         for number, weight, factor in addends:
             factors = self.bounds(factor, sources, case) if factor else (1,)
