@@ -46,7 +46,8 @@ operation Holds(call : Qubit[] => Unit, size : Int, cases : (BigInt, BigInt, Boo
         Controlled Flip([side], (after ^^^ firstAfter, qs));
         if sign != firstSign { Z(side); }
         H(side);
-        for result in MResetEachZ([side] + qs) { set holds = holds and result == Zero; }
+        set holds = holds and Std.Diagnostics.CheckAllZero([side] + qs);
+        ResetAll([side] + qs);
     }
     holds
 }
@@ -103,6 +104,7 @@ def qsharp_gives(source, name, net, pairs, kind="xor", update=None):
         cases.append(f"({x}L, {after}L, {json.dumps(kind == 'phase' and y == 1)})")
     registers = f"qs[...{width - 1}], qs[{width}...]" if size > width else "qs"
     context = qdk.Context()
+    context.set_quantum_seed(1)
     context.eval(source)
     context.eval(f"namespace Harness {{ {HARNESS} }}")
     return context.eval(f"Harness.Holds(qs => {name}({registers}), {size}, [{', '.join(cases)}])")
