@@ -23,7 +23,15 @@ Every name here is imported from `xag2qs`. This page is made from the docstrings
 _TOPICS = {
     "Reading and writing networks": ("_read", "_python.trace", "_write", "_logic"),
     "Types and helpers for Python functions": ("_python",),
-    "Compiling": ("_oracle", "_options", "_circuit", "_library", "_optimize", "_explore"),
+    "Compiling": (
+        "_compile",
+        "_oracle",
+        "_options",
+        "_circuit",
+        "_library",
+        "_optimize",
+        "_explore",
+    ),
     "Checking": ("_verify", "_prove"),
     "Estimates and searches": ("_estimate", "_search"),
     "Pictures and other toolkits": ("_draw", "_toolkits"),

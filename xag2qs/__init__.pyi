@@ -1,6 +1,7 @@
 # The public names. `__init__.py` reads this list, and imports each name when it is first used.
 
 from ._circuit.cost import Cost as Cost
+from ._compile import compile as compile
 from ._draw import draw as draw
 from ._errors import CheckError as CheckError
 from ._errors import Error as Error
@@ -27,7 +28,6 @@ from ._logic.xag import Xag as Xag
 from ._optimize.optimize import optimize as optimize
 from ._options import Options as Options
 from ._oracle import Oracle as Oracle
-from ._oracle import compile as compile
 from ._prove.check import Equivalence as Equivalence
 from ._python.approximate import approximate as approximate
 from ._python.assume import assume as assume

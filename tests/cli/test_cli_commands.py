@@ -10,7 +10,7 @@ import pytest
 from support import SAMPLES
 
 import xag2qs
-from xag2qs import _oracle
+from xag2qs import _compile
 from xag2qs._cli import inputs
 from xag2qs._cli.commands import load_commands
 from xag2qs._cli.main import main
@@ -232,6 +232,6 @@ def test_a_warning_is_one_line_with_its_place(run, tmp_path):
 
 
 def test_no_check_skips_the_replay(run, monkeypatch):
-    monkeypatch.setattr(_oracle, "checked", raising(xag2qs.CheckError("planted")))
+    monkeypatch.setattr(_compile, "checked", raising(xag2qs.CheckError("planted")))
     assert "planted" in run("compile ports.v -o o.qs", 1).err
     run("compile ports.v -o o.qs --no-check")

@@ -101,7 +101,7 @@ def test_a_deadline_that_has_passed_ends_the_walk():
 def test_verify_compares_with_the_network_as_it_was_read(monkeypatch, level):
     wrong = Xag()
     wrong.add_output("y", wrong.add_input("x", 4)[:3])
-    monkeypatch.setattr("xag2qs._oracle.optimised_forms", lambda *_: [wrong])
+    monkeypatch.setattr("xag2qs._compile.optimised_forms", lambda *_: [wrong])
     with pytest.raises(xag2qs.VerificationError):
         xag2qs.verify(xag2qs.compile(adder(2), optimize=level))
 

@@ -11,11 +11,11 @@ import xag2qs
 from xag2qs import Array, Int, Mod, UInt, VerificationError, Xag
 from xag2qs._arithmetic import words
 from xag2qs._arithmetic.heap import Number
+from xag2qs._compile import _rewrites_of
 from xag2qs._logic import operation
 from xag2qs._logic.blocks import restyled
 from xag2qs._logic.operation import Style, block_of
 from xag2qs._logic.ports import add_same_outputs, origin_of, with_origin, with_same_inputs
-from xag2qs._oracle import _rewrites_of
 from xag2qs._prove.check import compare_by_position
 from xag2qs._prove.polynomials import nodes_of, polynomial_of
 from xag2qs._prove.words import WordProver

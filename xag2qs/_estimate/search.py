@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from xag2qs._arithmetic import words
+from xag2qs._compile import traced
 from xag2qs._errors import UsageError
 from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.copying import copied, input_copies
@@ -16,7 +17,6 @@ from xag2qs._logic.promises import add_promises_kept, all_promises_of, in_words
 from xag2qs._logic.simulation import all_inputs, all_ones
 from xag2qs._logic.xag import FALSE, Notes, Port, Promise, Xag
 from xag2qs._options import check_network
-from xag2qs._oracle import traced
 from xag2qs._replay.cases import QUICK
 from xag2qs._replay.promises import check_promises_can_be_kept
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Final, NamedTuple
 
+from xag2qs._compile import compile
 from xag2qs._errors import UsageError
 from xag2qs._estimate.search import Search, zero_test
 from xag2qs._logic.xag import FALSE, TRUE
 from xag2qs._options import check_integer
-from xag2qs._oracle import Oracle, compile
+from xag2qs._oracle import Oracle
 
 # Python refuses to print the totals of a search much wider than this.
 _WIDEST: Final = 20_000

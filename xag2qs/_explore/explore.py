@@ -10,13 +10,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
+from xag2qs._compile import optimised_networks, placed, traced
 from xag2qs._explore.front import Front
 from xag2qs._export.qsharp.names import operation_name
 from xag2qs._logic.xag import Xag
 from xag2qs._notebook import notebook_html
 from xag2qs._optimize.optimize import check_executor, prepare
 from xag2qs._options import Options, check_integer
-from xag2qs._oracle import optimised_networks, placed, traced
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

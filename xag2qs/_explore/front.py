@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Final, Literal
 
 from xag2qs._circuit.cost import Cost
+from xag2qs._compile import oracle_of
 from xag2qs._errors import LimitError, UsageError
 from xag2qs._estimate.machine import DEFAULT_MACHINE, Machine, check_machine
 from xag2qs._estimate.physical import Counts, PhysicalEstimate
@@ -18,7 +19,7 @@ from xag2qs._files import output_suffix, write_file
 from xag2qs._logic.xag import Xag
 from xag2qs._notebook import notebook_html
 from xag2qs._options import Options
-from xag2qs._oracle import Oracle, oracle_of
+from xag2qs._oracle import Oracle
 from xag2qs._replay.watch import Watch
 
 Stop = Literal["interrupt", "time_limit", "lost_worker"]

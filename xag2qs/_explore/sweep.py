@@ -11,12 +11,12 @@ from dataclasses import replace
 from typing import Final
 
 from xag2qs._circuit.cost import Cost
+from xag2qs._compile import oracle_of
 from xag2qs._errors import LimitError
 from xag2qs._explore.caps import Outcome, best_points, next_caps
 from xag2qs._explore.front import Point, Stop
 from xag2qs._logic.xag import Xag
 from xag2qs._options import Options
-from xag2qs._oracle import oracle_of
 from xag2qs._replay.watch import Watch
 
 # Under a time limit each cap after the first gets this share, to leave time for the others.

@@ -9,11 +9,12 @@ from typing import Final, NamedTuple
 
 from xag2qs._circuit.calls import inlined
 from xag2qs._circuit.circuit import Circuit
+from xag2qs._compile import compile
 from xag2qs._errors import LimitError
 from xag2qs._export.gates import Combine, Gate, MeasureAndReset, Operation, Run, lower
 from xag2qs._logic.ports import with_control
 from xag2qs._logic.xag import Xag
-from xag2qs._oracle import Oracle, compile
+from xag2qs._oracle import Oracle
 from xag2qs._search.plan import Plan, iteration_steps
 from xag2qs._search.schedule import counter_bits
 from xag2qs._text import counted

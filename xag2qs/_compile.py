@@ -1,0 +1,203 @@
+"""Compiling a network into an oracle."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from copy import copy as shallow_copy
+from dataclasses import replace
+from typing import TYPE_CHECKING, Final
+
+from xag2qs._circuit.circuit import AndGate, Profile
+from xag2qs._circuit.placing import with_outputs_placed
+from xag2qs._circuit.program import Program
+from xag2qs._circuit.signature import MEANINGS, Kind, Role, Signature
+from xag2qs._errors import UsageError
+from xag2qs._export.qsharp.names import is_valid_operation_name, operation_name
+from xag2qs._logic.blocks import flattened, lowered
+from xag2qs._logic.ports import cleaned, origin_of, with_origin
+from xag2qs._logic.promises import with_inherited_promises
+from xag2qs._logic.xag import AND, Xag
+from xag2qs._memory import collector_paused
+from xag2qs._optimize.optimize import optimised_forms
+from xag2qs._optimize.optimize import prepare as prepare_optimiser
+from xag2qs._options import Options, Strategy, check_fit
+from xag2qs._oracle import Oracle, Rewrites
+from xag2qs._replay.quick import checked
+from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.synthesize import synthesize
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+# Of a time limit, when the optimiser and the planners must be done if both search.
+_OPTIMISER_SHARE: Final = 0.5
+_PLANNER_SHARE: Final = 0.9
+_SECONDS_TO_FINISH_AN_AND: Final = 1.5e-4  # kept back for the check and for writing
+
+
+def compile(
+    net: Xag | Callable[..., object],
+    *,
+    name: str | None = None,
+    optimize: int = 1,
+    strategy: Strategy = "compact",
+    kind: Kind = "xor",
+    max_qubits: int | None = None,
+    profile: Profile = "adaptive",
+    and_gate: AndGate = "t",
+    prepare: int = 0,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    flatten: bool = False,
+    check: bool = True,
+    update: Sequence[str] | None = None,
+    inverse: Xag | Callable[..., object] | None = None,
+    failure_rate: float = 0,
+    executor: Executor | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Oracle:
+    """Compile `net`, a network or a typed function, into an oracle.
+
+    - `name` is that of the Q# operation. By default it comes from the network's name.
+    - `kind` is "xor" to add f(x) into any y, "fresh" to write it to a y that is zero, "phase" to
+      apply the sign (-1)^f(x), or "inplace" to replace inputs by the outputs.
+    - `update` lists the input ports to replace in place, by default all. `inverse` maps the kept
+      ports and the outputs back to them, for where the compiler cannot find that itself.
+    - `strategy` decides how ANDs are put on qubits. "compact" seeks few qubits without repeating an
+      AND, "narrow" the least ANDs times qubits, and "shallow" the least T-depth. "direct",
+      "bennett" and "sat" serve for comparison.
+    - `max_qubits` caps inputs, outputs and ancillas together.
+    - `failure_rate` is the share of uniformly random inputs on which the circuit may be wrong. It
+      makes products and quotients of wide residues in place cheaper. All else stays exact.
+    - `profile` is "adaptive" to uncompute by measurement, or "base" for a unitary circuit.
+    - `and_gate` is "t" for the circuit of 4 T gates, or "ccz" for the standard library's `AND`.
+    - `optimize` is a level of the function `optimize`, or 0 to keep the network as it is.
+    - `seed`, `time_limit` in seconds, and `jobs`, a number of cores, steer the searches. Distinct
+      blocks are optimised on `executor`, if one is given.
+    - `flatten` dissolves all blocks into gates.
+    - `check` replays the circuit and compares it with `net`.
+    - `prepare` is the input that a QIR or OpenQASM program starts from.
+    - `progress` is called with a short status line now and then during a long search.
+
+    Each AND costs 4 T gates, or up to 8 in the profile "base". A tight cap repeats some ANDs.
+
+    Raises `UsageError` for options that do not suit each other or the network, `InputError` if a
+    function cannot be traced or run in place, `LimitError` if no circuit within the cap is found,
+    and `VerificationError` if the replay fails.
+    """
+    options = Options(
+        optimize=optimize,
+        strategy=strategy,
+        kind=kind,
+        max_qubits=max_qubits,
+        profile=profile,
+        and_gate=and_gate,
+        prepare=prepare,
+        seed=seed,
+        time_limit=time_limit,
+        jobs=jobs,
+        flatten=flatten,
+        check=check,
+        update=update,
+        inverse=None if inverse is None else traced(inverse),
+        failure_rate=failure_rate,
+    )
+    given = traced(net)
+    net, options = placed(given, options)
+    if name is None:
+        name = operation_name(net.name)
+    elif not isinstance(name, str) or not is_valid_operation_name(name):
+        raise UsageError(
+            f"{name!r} cannot name a Q# operation; {operation_name(str(name))!r} would do"
+        )
+    forms, watch = optimised_networks(net, options, executor, progress)
+    return oracle_of(forms, name, options, watch, _rewrites_of(given))
+
+
+def placed(net: Xag, options: Options) -> tuple[Xag, Options]:
+    """Check that the two suit each other, and put outputs in the order of what they replace."""
+    check_fit(net, options)
+    net, inverse = with_outputs_placed(net, options.kind, options.update, options.inverse)
+    return net, replace(options, inverse=inverse)
+
+
+def oracle_of(
+    forms: Sequence[Xag], name: str, options: Options, watch: Watch, rewrites: Rewrites = ()
+) -> Oracle:
+    """`forms` are those of `optimised_networks`."""
+    source = forms[-1]
+    signature = Signature.of(source, options.kind, options.update)
+    with collector_paused():
+        network, circuit, makers = synthesize(forms, signature, options, watch)
+        program = Program(name, signature, circuit, makers, source.notes.summary)
+        if options.check:
+            program = checked(program, source, network, options.seed, watch.progress)
+    return Oracle(source, network, options, program, rewrites)
+
+
+def traced(given: Xag | Callable[..., object]) -> Xag:
+    """The network of a function. The tracer is loaded only if one is given."""
+    if not callable(given):
+        return with_inherited_promises(given)
+    from xag2qs._python.trace import from_function
+
+    return from_function(given)
+
+
+def _rewrites_of(net: Xag) -> Rewrites:
+    """Each step from the function and its blocks, as they were traced, to what was given."""
+    snapshot = shallow_copy(net)
+    snapshot.input_ports, snapshot.output_ports = net.input_ports.copy(), net.output_ports.copy()
+    rewrites = []
+    for part in (*net.block_counts(), snapshot):
+        while origin := origin_of(part):
+            rewrites.append((origin, part))
+            part = origin
+    return rewrites
+
+
+def _seconds_to_finish(net: Xag) -> float:
+    return _SECONDS_TO_FINISH_AN_AND * lowered(net).kinds.count(AND)
+
+
+def optimised_networks(
+    net: Xag, options: Options, executor: Executor | None, progress: Callable[[str], None] | None
+) -> tuple[list[Xag], Watch]:
+    """Equal networks, from the one with the fewest ANDs to the source, and the planners' clock."""
+    start, limit = time.monotonic(), options.time_limit
+    start += prepare_optimiser(options.optimize, progress)
+    in_place = MEANINGS[options.kind].outputs is Role.REPLACING
+    plans = options.max_qubits or options.strategy in ("sat", "narrow") or in_place
+    inverse = (options.inverse or net.notes.inverse) if in_place else None
+    share = (_OPTIMISER_SHARE if plans else 1) / (2 if inverse else 1)
+
+    def optimised(given: Xag) -> list[Xag]:
+        if not options.optimize:
+            return [given]
+        seconds = limit and max(share * (limit - _seconds_to_finish(given)), 0.1 * limit)
+        keep_depth = options.strategy == "shallow"
+        forms = optimised_forms(
+            given,
+            options.optimize,
+            seconds,
+            options.seed,
+            options.jobs,
+            keep_depth,
+            progress,
+            executor,
+        )
+        return [*(with_origin(form, given) for form in forms), given]
+
+    with collector_paused():
+        # Later edits of `net` must not change what the checks compare with.
+        source = cleaned(flattened(net, keeps_sums=True) if options.flatten else net)
+    if inverse:
+        source.notes = replace(source.notes, inverse=optimised(inverse)[0])
+    forms = optimised(source)
+    if not limit:
+        return forms, Watch(None, progress)
+    spent = time.monotonic() - start + _seconds_to_finish(forms[0])
+    return forms, Watch(max(_PLANNER_SHARE * limit - spent, 0.1 * limit), progress)
