@@ -63,7 +63,8 @@ def compile(
 
     - `name` is that of the Q# operation. By default it comes from the network's name.
     - `kind` is "xor" to add f(x) into any y, "fresh" to write it to a y that is zero, "phase" to
-      apply the sign (-1)^f(x), or "inplace" to replace inputs by the outputs.
+      apply the sign (-1)^f(x), "inplace" to replace inputs by the outputs, or "compute" to write
+      f(x) and garbage to qubits that are zero, from which the adjoint clears both with no T gate.
     - `update` lists the input ports to replace in place, by default all. `inverse` maps the kept
       ports and the outputs back to them, for where the compiler cannot find that itself.
     - `strategy` decides how ANDs are put on qubits. "compact" seeks few qubits without repeating an
@@ -132,6 +133,7 @@ def oracle_of(
     signature = Signature.of(source, options.kind, options.update)
     with collector_paused():
         network, circuit, makers = synthesize(forms, signature, options, watch)
+        signature = signature.with_garbage(circuit.outputs - signature.y_width)
         program = Program(name, signature, circuit, makers, source.notes.summary)
         if options.check:
             program = checked(program, source, network, options.seed, watch.progress)

@@ -11,7 +11,7 @@ from xag2qs._logic.promises import assumptions_of
 from xag2qs._logic.xag import Xag
 from xag2qs._text import counted
 
-Kind = Literal["xor", "fresh", "phase", "inplace"]
+Kind = Literal["xor", "fresh", "phase", "inplace", "compute"]
 
 
 class Role(Enum):
@@ -33,6 +33,7 @@ class Meaning(NamedTuple):
     self_adjoint: bool
     controllable: bool
     summary: str
+    leaves_garbage: bool = False
 
 
 MEANINGS: Final[dict[Kind, Meaning]] = {
@@ -51,6 +52,13 @@ MEANINGS: Final[dict[Kind, Meaning]] = {
         False,
         True,
         "Replaces the updated ports of x by f(x). The adjoint is the inverse function.",
+    ),
+    "compute": Meaning(
+        Role.CREATED,
+        False,
+        False,
+        "Maps |x⟩|0⟩|0⟩ to |x⟩|f(x)⟩|garbage⟩. The adjoint returns y and the garbage to zero.",
+        leaves_garbage=True,
     ),
 }
 
@@ -119,6 +127,21 @@ class Signature:
     def registers(self) -> tuple[Register, ...]:
         """Those that have qubits, in the order of their wires."""
         return self.inputs + self.y_registers
+
+    @property
+    def arrays(self) -> dict[str, tuple[Register, ...]]:
+        """The arrays of qubits that an oracle takes, in order, each with its registers."""
+        arrays = {"x": self.inputs}
+        if self.has_y:
+            arrays["y"] = tuple(each for each in self.y_registers if each.role is not Role.GARBAGE)
+        if self.meaning.leaves_garbage:
+            arrays["garbage"] = tuple(each for each in self.outputs if each.role is Role.GARBAGE)
+        return arrays
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The length of each of the `arrays`."""
+        return {name: sum(each.width for each in own) for name, own in self.arrays.items()}
 
     @property
     def x_width(self) -> int:

@@ -36,7 +36,7 @@ def add_oracle_options(parser: ArgumentParser) -> None:
         choices=KINDS,
         help="xor adds f(x) into any y; fresh writes it to a y that is zero; "
         "phase applies the sign (-1)^f(x); inplace replaces inputs by the outputs, on the same "
-        "qubits (default: xor)",
+        "qubits; compute is fresh with garbage, which makes its adjoint cheap (default: xor)",
     )
     group.add_argument(
         "--update",

@@ -68,6 +68,7 @@ class Run:
     circuit: Circuit
     operations: list[Operation]
     recorded: list[int]
+    garbage: int = 0  # the last wires of y
 
 
 def run_on_input(program: Program, prepare: int, *, whole_ands: bool = False) -> Run:
@@ -89,11 +90,12 @@ def run_on_input(program: Program, prepare: int, *, whole_ands: bool = False) ->
         action = f"It interferes the inputs 0 and {prepare:#x}: result is f(0) XOR f({prepare:#x})."
     else:
         before, after = [Gate("x", (wire,)) for wire in ones], []
-        y = range(circuit.inputs, circuit.inputs + circuit.outputs)
+        y = range(circuit.inputs, circuit.inputs + circuit.outputs - signature.garbage_width)
         recorded = [*signature.updated_wires, *y]
         action = f"It acts on the input {prepare:#x}: result is f({prepare:#x})."
     comments = [headline(program), action]
-    return Run(program.name, comments, circuit, [*before, *oracle, *after], recorded)
+    operations = [*before, *oracle, *after]
+    return Run(program.name, comments, circuit, operations, recorded, signature.garbage_width)
 
 
 def headline(program: Program) -> str:

@@ -49,7 +49,8 @@ def qasm_text(program: Program, prepare: int, *, library: bool = False) -> str:
         comments = [headline(program), _LIBRARY_NOTES[circuit.profile]]
         if circuit.ancillas and program.signature.meaning.outputs is Role.SIGN:
             comments += [note.format(circuit.inputs) for note in _SEARCH_NOTES]
-        run = Run(program.name, comments, circuit, list(lower(circuit, whole_ands=True)), [])
+        operations = list(lower(circuit, whole_ands=True))
+        run = Run(program.name, comments, circuit, operations, [], program.signature.garbage_width)
     else:
         run = run_on_input(program, prepare, whole_ands=True)
         first, *others = run.comments
@@ -61,7 +62,12 @@ def qasm_of_run(run: Run) -> str:
     """The run's AND gates should be whole: see `lower`."""
     circuit = run.circuit
     # `x` and `y` are taken: they are gates.
-    registers = {"inputs": circuit.inputs, "outputs": circuit.outputs, "ancillas": circuit.ancillas}
+    registers = {
+        "inputs": circuit.inputs,
+        "outputs": circuit.outputs - run.garbage,
+        "garbage": run.garbage,
+        "ancillas": circuit.ancillas,
+    }
     qubits = [f"{name}[{index}]" for name, size in registers.items() for index in range(size)]
     used = {gate.name for gate in run.operations if isinstance(gate, Gate)}
     forward = and_gates(circuit, 0, 1, 2)
@@ -82,7 +88,7 @@ def qasm_of_run(run: Run) -> str:
 
 
 def _port_comments(signature: Signature) -> list[str]:
-    return [*_ports("inputs", signature.inputs), *_ports("outputs", signature.y_registers)]
+    return [*_ports("inputs", signature.inputs), *_ports("outputs", signature.arrays.get("y", ()))]
 
 
 def _ports(register: str, ports: Iterable[Register]) -> Iterator[str]:

@@ -100,7 +100,7 @@ class _Replay:
         negative = self._run(circuit, wires)
         for wrong, cause in contract.differences(wires, after):
             self._require_zero(wrong, cause)
-        if not undo or circuit.profile == "adaptive":
+        if contract.has_exact_phase:
             self._require_zero(negative ^ sign, "the phase is wrong")
         if undo:
             wires[undo.inputs + undo.outputs :] = [0] * undo.ancillas

@@ -32,7 +32,7 @@ _SUFFIXES = {
 class Contract:
     """`circuit` must be the form `functors` of the operation that computes `net`.
 
-    If the signature has garbage, `undo` is the adjoint: it must bring back the state at the start.
+    `undo` is an adjoint that clears garbage: it must bring back the state at the start.
     `suffix` follows "replay" or "proof" in the name of a check.
     """
 
@@ -60,6 +60,11 @@ class Contract:
     def control_values(self) -> tuple[int, ...]:
         """With a constant on the control, what is left is the body or next to nothing."""
         return (1, 0) if self.functors.controlled else (1,)
+
+    @property
+    def has_exact_phase(self) -> bool:
+        """A unitary circuit with garbage may leave a phase, which its adjoint takes back."""
+        return not self.signature.garbage_width or self.circuit.profile == "adaptive"
 
     @property
     def free_y(self) -> int:
@@ -109,15 +114,16 @@ class Contract:
             yield value, f"ancilla {index} is not left in zero"
 
 
-def contract_of_form(
-    circuit: Circuit, net: Xag, signature: Signature, functors: Functors
-) -> Contract:
-    return Contract(circuit, net, signature, functors, suffix=_SUFFIXES[functors])
+def contract_of_form(program: Program, functors: Functors, circuit: Circuit, net: Xag) -> Contract:
+    """An adjoint that clears garbage can only be checked after the body that left it."""
+    if functors.adjoint and program.signature.garbage_width:
+        return Contract(program.circuit, net, program.signature, BODY, circuit, _SUFFIXES[functors])
+    return Contract(circuit, net, program.signature, functors, suffix=_SUFFIXES[functors])
 
 
 def contracts_of_program(program: Program, net: Xag) -> Iterator[Contract]:
     for functors, circuit in program.forms():
-        yield contract_of_form(circuit, net, program.signature, functors)
+        yield contract_of_form(program, functors, circuit, net)
 
 
 def contracts_of_operation(operation: Operation) -> Iterator[Contract]:

@@ -75,7 +75,7 @@ class _QuickCheck:
                 for contract in contracts_of_operation(operation):
                     self._check(contract, watch)
                 self._done.add(operation)
-        self._check(contract_of_form(circuit, self._network, program.signature, functors), watch)
+        self._check(contract_of_form(program, functors, circuit, self._network), watch)
         return circuit
 
     def _check(self, contract: Contract, watch: Watch) -> None:

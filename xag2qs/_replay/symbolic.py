@@ -44,7 +44,7 @@ def replay_on_symbols(contract: Contract, functions: Functions, control: int, wa
     _, after, sign = contract.mapping(x, y, functions.outputs(), control, algebra.product)
     for wrong, cause in contract.differences(wires, after):
         replay.claim_zero(wrong, cause)
-    if not undo or circuit.profile == "adaptive":
+    if contract.has_exact_phase:
         replay.claim_sign(sign, "the phase is wrong")
     if undo:
         wires[undo.inputs + undo.outputs :] = [0] * undo.ancillas

@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
-from typing import Final
+from typing import Final, TypeVar
 from weakref import WeakValueDictionary
 
 from xag2qs._circuit.circuit import AndGate, Circuit, Operation, Profile
@@ -17,11 +17,13 @@ from xag2qs._logic.blocks import glue_of, live_calls, with_glue
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._logic.xag import AND, Xag
 from xag2qs._synthesis.cancelling import without_cancelling_gates
-from xag2qs._synthesis.planners.routing.planner import Router, holding_circuits
+from xag2qs._synthesis.planners.routing.planner import Operations, Router, holding_circuits
 from xag2qs._synthesis.routine import Routine, execute
 
 # The parities of an operation's table are dense. Up to here they are too few to spend wires on.
 _MOST_XORS_OF_A_SMALL_TABLE: Final = 20_000
+
+_Built = TypeVar("_Built")
 
 
 def prepared(net: Xag) -> Xag:
@@ -57,23 +59,37 @@ class Blocks:
         return {call.nodes.start: self.holding(call.block) for call in live_calls(net)}
 
     def within_cap(self, task: Task, qubits: float) -> Routine | None:
+        return self._fewest_cleaned(
+            task.net,
+            lambda operations: execute(Router(task.net, "compact", operations).plan(task), task),
+            lambda routine: routine.qubits <= qubits,
+        )
+
+    def _fewest_cleaned(
+        self, net: Xag, build: Callable[[Operations], _Built], fits: Callable[[_Built], bool]
+    ) -> _Built | None:
         """Let as few calls as need be clear their garbage at once, the cheapest first."""
-        operations = self.holding_calls(task.net)
+        operations = self.holding_calls(net)
         wasteful = [node for node, held in operations.items() if held.signature.garbage_width]
         prices = {held: _ands_for_each_qubit(held) for held in set(operations.values())}
         wasteful.sort(key=lambda node: prices[operations[node]])
 
         @cache
-        def solve(count: int) -> Routine:
+        def solve(count: int) -> _Built:
             cleaned = {node: self.clean(operations[node].block) for node in wasteful[:count]}
-            return execute(Router(task.net, "compact", operations | cleaned).plan(task), task)
+            return build(operations | cleaned)
 
-        def fits(count: int) -> bool:
-            return solve(count).qubits <= qubits
-
-        if not fits(len(wasteful)):
+        if not fits(solve(len(wasteful))):
             return None
-        return solve(bisect_left(range(len(wasteful)), True, key=fits))
+        return solve(bisect_left(range(len(wasteful)), True, key=lambda count: fits(solve(count))))
+
+    def holding_within(self, task: Task, qubits: float) -> tuple[Circuit, Circuit] | None:
+        """A circuit that leaves garbage, within a cap, and the adjoint that clears it."""
+        return self._fewest_cleaned(
+            task.net,
+            lambda operations: holding_circuits(task, operations, spends_wires=True),
+            lambda circuits: max(circuit.qubits for circuit in circuits) <= qubits,
+        )
 
     def _holding(self, block: Xag) -> Operation:
         """It leaves garbage, so that its adjoint only has to measure."""

@@ -29,6 +29,7 @@ from xag2qs._options import FLEXIBLE_STRATEGIES, Options
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.cancelling import without_cancelling_gates
 from xag2qs._synthesis.chooser import Chooser
+from xag2qs._synthesis.computing import Pair, computing_pair
 from xag2qs._synthesis.contest import Goal, Objective
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
@@ -78,7 +79,8 @@ def synthesize(
 
             share = rate_for_each_product(plain, options.failure_rate)
             options = replace(options, failure_rate=share)
-        net, body, makers = _chosen(plain, forms, source, signature, Chooser(options, watch))
+        choose = _with_garbage if signature.meaning.leaves_garbage else _chosen
+        net, body, makers = choose(plain, forms, source, signature, Chooser(options, watch))
     if role is Role.REPLACING:
         return net, body, makers
     tidied = {functors: partial(_tidied, make) for functors, make in makers.items()}
@@ -107,12 +109,31 @@ def _own_ands(net: Xag) -> int:
     return net.and_count - sum(counts[part] * part.kinds.count(AND) for part in inside)
 
 
+def _goal_of(options: Options) -> Goal:
+    objective = Objective.VOLUME if options.strategy == "narrow" else Objective.TOFFOLIS
+    return Goal(options.max_qubits or math.inf, objective)
+
+
+def _with_garbage(
+    plain: Xag, forms: Sequence[Xag], source: Xag, signature: Signature, chooser: Chooser
+) -> tuple[Xag, Circuit, Makers]:
+    nets: dict[Routine, Xag] = {}
+
+    def fresh() -> Routine:
+        net, body, makers = _chosen(plain, forms, source, signature, chooser)
+        nets[pair := Pair.of(body, makers[ADJOINT]())] = net
+        return pair
+
+    task = chooser.task(_opened(plain), Role.CREATED)
+    best = computing_pair(task, _goal_of(chooser.options), chooser, fresh)
+    return nets.get(best, plain), best.body, {ADJOINT: lambda: best.adjoint}
+
+
 def _chosen(
     plain: Xag, forms: Sequence[Xag], source: Xag, signature: Signature, chooser: Chooser
 ) -> tuple[Xag, Circuit, Makers]:
     options, watch, role = chooser.options, chooser.watch, signature.meaning.outputs
-    objective = Objective.VOLUME if options.strategy == "narrow" else Objective.TOFFOLIS
-    goal = Goal(options.max_qubits or math.inf, objective)
+    goal = _goal_of(options)
 
     def task_for(net: Xag) -> Task:
         planned = net if role is Role.REPLACING else _opened(net)
@@ -120,7 +141,7 @@ def _chosen(
 
     nets = {(task := task_for(plain)): plain}
     watch.begin(_stage(goal, role))
-    is_tight = role is Role.REPLACING or objective is Objective.VOLUME
+    is_tight = role is Role.REPLACING or goal.objective is Objective.VOLUME
     if is_tight or not chooser.gates(task).fits_freely(goal.qubits):
         nets |= {task_for(planned): net for net, planned in _other_networks(plain, forms, role)}
         if role is not Role.REPLACING:

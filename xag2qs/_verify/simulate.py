@@ -58,6 +58,7 @@ def check_in_simulator(
     """Apply each form of `operation` in turn, and compare the state after each.
 
     Unless the operation is its own adjoint, an adjoint must follow the form that it undoes.
+    Garbage may hold anything until then, and so may the phase.
     """
     from qdk.qsharp import QSharpError
 
@@ -81,7 +82,8 @@ def check_in_simulator(
             raise VerificationError(SIMULATOR, first_line(error)) from None
         for functor, dump in zip(functors, _marked_dumps(shot), strict=True):
             state.apply(functor)
-            state.compare(dump, _applied(functor, operation))
+            has_garbage = signature.meaning.leaves_garbage and not functor.adjoint
+            state.compare(dump, _applied(functor, operation), has_garbage)
     forms = ", ".join(_applied(functor, operation) for functor in functors)
     covered = f"all {1 << inputs:,} inputs" if exhaustive else f"{1 << selectors} random inputs"
     runs = "1 run" if shots == 1 else f"{shots} runs"
@@ -111,7 +113,7 @@ def _marked_dumps(shot: ShotResult) -> Iterator[StateDump]:
 class _Superposition:
     """The expected state, as one word for each qubit with one bit for each term.
 
-    The qubits are x, y and the selectors. The last selector is also the control.
+    The qubits are x, y, the selectors and any garbage. The last selector is also the control.
     """
 
     net: Xag
@@ -137,9 +139,8 @@ class _Superposition:
             for bit in range(place, width):
                 recipes[start + bit] = (bit > place and limit >> bit & 1) << selectors
         is_free = signature.meaning.outputs is Role.ADDED
-        recipes += [
-            rng.getrandbits(selectors + 1) if is_free else 0 for _ in range(signature.y_width)
-        ]
+        y = range(signature.sizes.get("y", 0))
+        recipes += [rng.getrandbits(selectors + 1) if is_free else 0 for _ in y]
         tables = projections(selectors)
         sums = span_members([*tables, all_ones(selectors)])
         words = [sums[each] for each in recipes] + tables
@@ -154,6 +155,8 @@ class _Superposition:
         arguments = f"q[0..{inputs - 1}]"
         if self.signature.has_y:
             arguments += f", q[{inputs}..{width - 1}]"
+        leaves_garbage = self.signature.meaning.leaves_garbage
+        arguments += ", garbage" * leaves_garbage
         controlled = f"[s[{self.selectors - 1}]], ({arguments})"
         calls = [
             f"{_applied(functor, 'oracle')}({controlled if functor.controlled else arguments});"
@@ -166,6 +169,7 @@ class _Superposition:
             let recipes : Int[] = {self.recipes};
             use q = Qubit[{width}];
             use s = Qubit[{self.selectors}];
+            use garbage = Qubit[{f"{operation}GarbageSize()" if leaves_garbage else 0}];
             Std.Canon.ApplyToEach(Std.Intrinsic.H, s);
             for i in 0..{width - 1} {{
                 for j in 0..{self.selectors - 1} {{
@@ -183,7 +187,7 @@ class _Superposition:
                 }}
             }}
             {dump.join(calls)} {dump}
-            Std.Intrinsic.ResetAll(s + q);
+            Std.Intrinsic.ResetAll(s + q + garbage);
         }}"""
 
     def apply(self, functors: Functors) -> None:
@@ -198,12 +202,17 @@ class _Superposition:
         self.previous_words, self.words = self.words, changed + self.words[len(changed) :]
         self.signs ^= sign & active
 
-    def compare(self, dump: StateDump, call: str) -> None:
+    def compare(self, dump: StateDump, call: str, has_garbage: bool) -> None:
         terms = 1 << self.selectors
         # The first qubit is the most significant bit of a dump's label.
         rows = [f"{word:0{terms}b}"[::-1] for word in self.words]
         labels = [int("".join(column), 2) for column in zip(*rows, strict=True)]
-        found = {label: dump[label] for label in dump}
+        garbage = dump.qubit_count - len(self.words)
+        found = {
+            label >> garbage: dump[label]
+            for label in dump
+            if has_garbage or not label % (1 << garbage)
+        }
 
         def failure(term: int, cause: str) -> VerificationError:
             value = first_case(self.words[: self.net.input_count], 1 << term)
@@ -216,7 +225,7 @@ class _Superposition:
             found[label] * (-1 if self.signs >> term & 1 else 1)
             for term, label in enumerate(labels)
         ]
-        for term, amplitude in enumerate(signed):
+        for term, amplitude in enumerate(() if has_garbage else signed):
             if abs(amplitude / signed[0] - 1) > 1e-6:
                 other = first_case(self.words[: self.net.input_count], 1)
                 raise failure(term, f"a wrong phase relative to input {other:#x}")

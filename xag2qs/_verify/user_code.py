@@ -82,6 +82,10 @@ def _check(path: str, net: Xag, name: str, signature: Signature, seed: int) -> V
     context = _load(path)
     operation = _find(context, path, name, signature)
     adjoint = _compiles(context, f"let _ = Adjoint {operation};")
+    if signature.meaning.leaves_garbage and not (
+        adjoint and _compiles(context, f"let _ : Int = {operation}GarbageSize();")
+    ):
+        raise InputError(f"{name} needs an adjoint, and a function {name}GarbageSize()", path)
     controlled = signature.meaning.controllable and _compiles(
         context, f"let _ = Controlled {operation};"
     )
@@ -116,7 +120,7 @@ def _load(path: str) -> Context:
 
 
 def _find(context: Context, path: str, name: str, signature: Signature) -> str:
-    arguments = "q, q" if signature.has_y else "q"
+    arguments = ", ".join("q" for _ in signature.arrays)
     spellings = [name, *filter(None, [joined_name(name)])]
     candidates = [prefix + spelling for spelling in spellings for prefix in ("", "Main.")]
     # A name of the prelude, such as `MX`, compiles too, and hides the user's own.
@@ -125,7 +129,7 @@ def _find(context: Context, path: str, name: str, signature: Signature) -> str:
         if _compiles(context, f"let f = {operation}; let q : Qubit[] = []; f({arguments});"):
             return operation
     if known:
-        registers = "x : Qubit[], y : Qubit[]" if signature.has_y else "x : Qubit[]"
+        registers = ", ".join(f"{array} : Qubit[]" for array in signature.arrays)
         raise InputError(f"for kind {signature.kind!r}, {name} must take ({registers})", path)
     raise InputError(f"there is no operation {name}; give its name", path)
 

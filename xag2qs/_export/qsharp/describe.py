@@ -5,10 +5,12 @@ from __future__ import annotations
 import json
 import re
 import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from xag2qs._circuit.program import Program
-from xag2qs._circuit.signature import Role, Signature
+from xag2qs._circuit.cost import toffoli_count
+from xag2qs._circuit.program import ADJOINT, Program
+from xag2qs._circuit.signature import Register, Role, Signature
 from xag2qs._export.qsharp.names import Scope, parameter_names
 from xag2qs._logic.promises import only_where_promised
 from xag2qs._text import counted, printable
@@ -18,6 +20,7 @@ NOUNS = {
     Role.UPDATED: "updated input",
     Role.ADDED: "output",
     Role.CREATED: "output",
+    Role.GARBAGE: "garbage",
 }
 
 _COLUMNS = 96
@@ -39,10 +42,15 @@ class Parameter:
     def size(self) -> str:
         return counted(self.width, "qubit")
 
+    def about(self, order: str = "") -> str:
+        if self.role == NOUNS[Role.GARBAGE]:
+            return f"{self.size} in zero, left holding what the adjoint needs."
+        return f"The {self.role} `{self.label}`: {self.size}{order}."
+
 
 @dataclass(frozen=True)
 class Side:
-    """The register `x` or `y`."""
+    """The array `x`, `y` or `garbage`."""
 
     name: str
     width: int
@@ -56,30 +64,43 @@ class Side:
     def has_bus(self) -> bool:
         return any(port.width > 1 for port in self.ports)
 
+    @property
+    def lines(self) -> list[str]:
+        """What the doc comment says of it."""
+        if len(self.ports) == 1:
+            return [self.ports[0].about(", least significant first" * self.has_bus)]
+        order = ", each port with its least significant bit first" * self.has_bus
+        ports = [f"- `{port.place}`: `{port.label}`" for port in self.ports]
+        return [f"{self.size}{order}{':' if ports else '.'}", *ports]
+
 
 def sides_of(program: Program) -> list[Side]:
-    signature = program.signature
-    groups = [("x", program.circuit.inputs, signature.inputs)]
-    if signature.has_y:
-        groups.append(("y", program.circuit.outputs, signature.outputs))
-    texts = (register.name for *_, registers in groups for register in registers)
+    arrays = program.signature.arrays
+    if arrays.get("garbage") == ():  # Callers are the same whether a cap leaves room for it or not.
+        arrays["garbage"] = (Register("garbage", 0, Role.GARBAGE),)
+    texts = (register.name for registers in arrays.values() for register in registers)
     identifiers = iter(parameter_names(texts, program.name))
     sides = []
-    for side, width, registers in groups:
+    for side, registers in arrays.items():
         ports = []
         first = 0
         for register in registers:
             name, last = next(identifiers), first + register.width - 1
             place = f"{side}[{first}]" if first == last else f"{side}[{first}..{last}]"
+            place = place if register.width else side
             label = port_label(register.name, name)
             ports.append(Parameter(name, label, NOUNS[register.role], register.width, place))
             first = last + 1
-        sides.append(Side(side, width, ports))
+        sides.append(Side(side, first, ports))
     return sides
 
 
 def has_several_ports(program: Program) -> bool:
-    return len(program.signature.inputs) > 1 or len(program.signature.outputs) > 1
+    return len(program.signature.inputs) > 1 or len(_output_ports(program.signature)) > 1
+
+
+def _output_ports(signature: Signature) -> list[Register]:
+    return [port for port in signature.outputs if port.role is not Role.GARBAGE]
 
 
 def functors(program: Program) -> str:
@@ -129,8 +150,16 @@ def remarks(program: Program) -> list[str]:
         "It is made for a target that can branch on measurements."
         if program.circuit.profile == "adaptive"
         else "It is unitary, and runs on any target.",
+        *_garbage_remarks(program),
         *filter(None, [program.caveat.strip()]),
     ]
+
+
+def _garbage_remarks(program: Program) -> Iterator[str]:
+    if program.signature.meaning.leaves_garbage and (adjoint := program.form(ADJOINT)):
+        yield f"The adjoint computes {some(toffoli_count(adjoint), 'AND')}."
+    if program.signature.garbage_width and program.circuit.profile == "base":
+        yield "A call may leave a phase that depends on x, which the adjoint takes back."
 
 
 def some(count: int, noun: str) -> str:
