@@ -59,16 +59,13 @@ def estimate(oracle: Oracle, *, machine: Machine | None = DEFAULT_MACHINE) -> Es
 
 
 def _count(oracle: Oracle) -> Estimate:
+    from xag2qs._export.qsharp.companions import one_call
     from xag2qs._export.qsharp.project import single_file
 
     circuit = oracle._program.circuit
     with collector_paused():
         source = single_file(oracle._program.body_alone(), cached=True)
-    call = "oracle(x, y)" if oracle._program.signature.has_y else "oracle(x)"
-    entry = (
-        f"{{ let oracle = {oracle.name}; "
-        f"use x = Qubit[{circuit.inputs}]; use y = Qubit[{circuit.outputs}]; {call}; }}"
-    )
+    entry = one_call(oracle._program)
     if oracle.cost.cnot_count + oracle.cost.toffoli_count <= _MOST_GATES_COUNTED_HERE:
         counts = _logical_counts(source, entry)
     else:

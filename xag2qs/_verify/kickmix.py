@@ -31,7 +31,7 @@ def check_in_kickmix(contract: Contract, rng: Random) -> Check:
         )
         for wrong, cause in (
             *contract.differences(wires, after),
-            (negated ^ sign, "the phase is wrong"),
+            ((negated ^ sign) * contract.has_exact_phase, "the phase is wrong"),
         ):
             if wrong:
                 raise VerificationError(KICKMIX, cause, first_case(words, wrong))

@@ -40,6 +40,7 @@ class Function:
     operations: list[Operation]
     recorded: list[int] | None = None
     alias: str | None = None  # another name for a library's function
+    garbage: int | None = None  # the last wires of y, which are an array of their own
 
     @property
     def is_entry_point(self) -> bool:
@@ -49,4 +50,6 @@ class Function:
     def registers(self) -> dict[str, int]:
         """The size of each array that a library's function takes, in the order of the wires."""
         circuit = self.circuit
-        return {"x": circuit.inputs, "y": circuit.outputs, "ancillas": circuit.ancillas}
+        garbage = {} if self.garbage is None else {"garbage": self.garbage}
+        y = circuit.outputs - (self.garbage or 0)
+        return {"x": circuit.inputs, "y": y, **garbage, "ancillas": circuit.ancillas}

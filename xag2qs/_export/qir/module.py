@@ -58,6 +58,7 @@ def _library_functions(program: Program) -> list[Function]:
             circuit,
             list(lower(circuit)),
             alias=alias and f"{alias}__{suffix}",
+            garbage=program.signature.sizes.get("garbage"),
         )
         for suffix, circuit in circuits.items()
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from xag2qs._circuit.calls import operations_of
 from xag2qs._circuit.circuit import Circuit
@@ -13,6 +14,7 @@ from xag2qs._errors import UsageError
 from xag2qs._export.qsharp import describe
 from xag2qs._export.qsharp.blocks import block_source, name_operations, port_variables
 from xag2qs._export.qsharp.body import BodyWriter, Form
+from xag2qs._export.qsharp.companions import companion_names, companions_source
 from xag2qs._export.qsharp.layout import INDENT, call_lines, operation_head
 from xag2qs._export.qsharp.names import Scope, is_valid_operation_name, joined_name, operation_name
 from xag2qs._export.qsharp.registers import Variable
@@ -24,6 +26,7 @@ _GATES = {
     ("base", "t"): "UnitaryAND",
     ("base", "ccz"): "CCNOT",
 }
+_OTHER_NAMES = {"x": "inputs", "y": "outputs"}
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,8 @@ def oracle_source(
     circuits = dict(program.forms())
     alias = joined_name(name) if with_alias else None
     public = [stem + ending for stem in (name, alias) if stem for ending in ("", "Ports")]
-    scope = Scope([*public, *(_circuit_name(name, each) for each in circuits)])
+    companions = companion_names(program)
+    scope = Scope([*public, *companions, *(_circuit_name(name, each) for each in circuits)])
     operations = operations_of(*circuits.values())
     gate = _GATES[program.circuit.profile, program.circuit.and_gate]
     writer = BodyWriter(gate, form, name_operations(operations, scope), {gate, "CheckLength"})
@@ -73,6 +77,7 @@ def oracle_source(
         remarks=describe.remarks(program),
         head=_public_head(name, registers[name], functors),
         specializations=_specializations(program, sides, writer),
+        companions=companions_source(program),
         ports=ports,
         ports_head=_public_head(f"{name}Ports", [port.name for port in ports], functors),
         ports_call="\n".join(call_lines(name, joined, 1)),
@@ -87,7 +92,7 @@ def oracle_source(
         circuits=[_circuit_operation(program, *each, writer, scope) for each in circuits.items()],
         blocks=[block_source(operation, writer, scope, cached) for operation in writer.callees],
     )
-    return OracleSource(text, [*registers, *aliases], writer.called)
+    return OracleSource(text, [*registers, *companions, *aliases], writer.called)
 
 
 def _public_head(name: str, registers: Sequence[str], functors: str) -> str:
@@ -160,12 +165,10 @@ def _circuit_operation(
 def _sides_as_parameters(
     signature: Signature, ports: Sequence[Variable], scope: Scope
 ) -> list[Variable]:
-    """The arrays x and y. One that is a single port has the port's name."""
-    sides = [("x", "inputs", ports[: len(signature.inputs)])]
-    if signature.has_y:
-        sides.append(("y", "outputs", ports[len(signature.inputs) :]))
-    parameters = []
-    for name, other_name, own in sides:
+    """The arrays x, y and garbage. One that is a single port has the port's name."""
+    parameters, remaining = [], iter(ports)
+    for name, registers in signature.arrays.items():
+        own, other_name = list(islice(remaining, len(registers))), _OTHER_NAMES.get(name, name)
         if len(own) == 1 and own[0].is_array:
             parameters.append(own[0])
         else:

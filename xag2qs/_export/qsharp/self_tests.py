@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 from random import Random
+from typing import NamedTuple
 
 from xag2qs._circuit.calls import step_count
 from xag2qs._circuit.program import Program
@@ -27,6 +29,12 @@ _MOST_ENUMERATED_INPUTS = 16
 _SAMPLED_CANDIDATES = 256
 
 
+class _Test(NamedTuple):
+    form: str
+    parameters: str
+    statements: list[str]  # which cancel, if the oracle is right
+
+
 def is_testable(program: Program) -> bool:
     """Blocks can describe far more gates than any simulator gets through."""
     return not program.circuit.calls or step_count(program.circuit) <= _MOST_TESTED_STEPS
@@ -45,9 +53,7 @@ def tests_source(tested: Sequence[tuple[Program, Xag]]) -> str:
         oracles.append(
             {
                 "name": program.name,
-                "meaning": signature.meaning,
-                "has_y": signature.has_y,
-                "has_sign": role is Role.SIGN,
+                "tests": list(_tests(program)),
                 "inputs": source.input_count,
                 "outputs": source.input_count if role is Role.REPLACING else source.output_count,
                 "has_promises": bool(all_promises_of(source)),
@@ -56,6 +62,36 @@ def tests_source(tested: Sequence[tuple[Program, Xag]]) -> str:
             }
         )
     return render("qsharp/tests.qs.j2", oracles=oracles, unknown=unknown)
+
+
+def _tests(program: Program) -> Iterator[_Test]:
+    signature, meaning = program.signature, program.signature.meaning
+    arguments, changed = ("x, y", "y") if signature.has_y else ("x", "x")
+    callee = f"Oracles.{program.name}.{'With' * meaning.leaves_garbage}{program.name}"
+    if meaning.leaves_garbage:
+        arguments = "x, AddRegister(_, y)"
+    for adjoint, controlled in product(
+        (False, True)[: 2 - meaning.self_adjoint],
+        (False, True)[: 1 + (meaning.controllable or meaning.leaves_garbage)],
+    ):
+        functors = ["Controlled"] * controlled + ["Adjoint"] * adjoint
+        call = _call(" ".join([*functors, callee]), arguments, controlled)
+        if meaning.outputs is Role.SIGN:
+            expect = f"ApplyToEach({'CZ(control, _)' if controlled else 'Z'}, expected);"
+        else:
+            adder = "Controlled " * controlled + "AddRegister"
+            expect = _call(adder, f"expected, {changed}", controlled)
+        yield _Test(
+            "".join(functors) or "Body",
+            f"{'control' if controlled else '_'}, x, {'y' if signature.has_y else '_'}, expected",
+            [expect, call] if adjoint else [call, expect],
+        )
+
+
+def _call(callee: str, arguments: str, controlled: bool) -> str:
+    if controlled:
+        arguments = f"[control], ({arguments})" if "," in arguments else f"[control], {arguments}"
+    return f"{callee}({arguments});"
 
 
 def _rows(signature: Signature, net: Xag, small: bool) -> list[str]:

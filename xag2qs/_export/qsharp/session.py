@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from xag2qs._circuit.program import Program
 from xag2qs._errors import UsageError
+from xag2qs._export.qsharp.companions import possible_companions
 from xag2qs._export.qsharp.names import joined_name
 from xag2qs._export.qsharp.oracle import oracle_source
 from xag2qs._export.qsharp.runtime import runtime_source
@@ -52,7 +53,7 @@ def load_program(program: Program, context: Context | None = None) -> Callable[.
     earlier = {
         short
         for version in _versions(code, name).values()
-        for short in (name, ports, *aliases)
+        for short in (name, ports, *aliases, *possible_companions(name))
         # What the user has declared since then is in `code`; an import is not.
         if hasattr(version, short) and not callable(getattr(code, short, None))
     }
