@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +17,10 @@ from xag2qs._switch import SCRATCH, content, settle, switch, write_synced
 MANIFEST = ".xag2qs.json"
 # A manifest that states no version has version 1.
 MANIFEST_VERSION = 1
+
+PROJECT = "qsharp.json"
+# The QDK passes over hidden files and folders.
+_SOURCE = re.compile(r"src(/[^./][^/]*)+\.qs")
 
 # File managers drop this into any folder that a user looks at.
 _LITTER = "Thumbs.db"
@@ -44,29 +49,61 @@ def write_file(path: str | os.PathLike[str], data: str | bytes) -> None:
             os.replace(staged, target)
 
 
-def write_folder(path: str | os.PathLike[str], files: dict[str, str]) -> None:
+def write_folder(path: str | os.PathLike[str], files: dict[str, str]) -> dict[str, str]:
     """Put `files`, whose keys are relative paths with slashes, into the folder `path`.
 
     They replace those of an earlier call, which must be unedited, going by the manifest that the
-    call left. All other files stay as they are. Writers of one folder take turns.
+    call left, and whose texts are returned. All other files stay as they are, and a `PROJECT` that
+    lists sources comes to list all of them. Writers of one folder take turns.
     """
-    contents = {name: text.encode() for name, text in files.items()}
-    digests = {name: _digest(data) for name, data in sorted(contents.items())}
-    manifest = {"version": MANIFEST_VERSION, "generated": digests}
-    contents[MANIFEST] = json.dumps(manifest, indent=2).encode() + b"\n"
     with _destination(path) as target:
-        if _create(target, contents):
-            return
+        if _create(target, _contents(files)):
+            return {}
         if not target.is_dir():
             raise OutputError(f"cannot write the folder {path}: a file has that name")
         with _locked(_lock_of(target / SCRATCH)):
             settle(target)
             try:
                 own = _own_files(target)
-                _check_room(target, contents.keys() - own, own)
+                _check_room(target, {*files, MANIFEST} - own, own)
             except _ObjectionError as objection:
                 raise OutputError(f"will not overwrite {path}: {objection}") from None
-            _update(target, own, contents)
+            before = {
+                name: (content(target / name) or b"").decode(errors="replace") for name in own
+            }
+            _update(target, own, _contents(files, _sources_in(target) - own))
+            return before
+
+
+def project_text(names: Iterable[str]) -> str:
+    """The `PROJECT` of some files. A dependency on GitHub has only the sources that it lists."""
+    sources = sorted(set(filter(_SOURCE.fullmatch, names)))
+    return json.dumps({"files": sources}, indent=2) + "\n"
+
+
+def _sources_in(folder: Path) -> set[str]:
+    """The QDK refuses a project with a source that is not listed."""
+    files = (Path(parent, name) for parent, _, names in os.walk(folder / "src") for name in names)
+    return {file.relative_to(folder).as_posix() for file in files if file.is_file()}
+
+
+def _listed_sources(project: str | bytes) -> list[str]:
+    """What a `PROJECT` lists, unless it says anything else, which `project_text` would lose."""
+    with suppress(ValueError):
+        match json.loads(project):
+            case {"files": [*names], **rest} if not rest:
+                if all(isinstance(name, str) and _SOURCE.fullmatch(name) for name in names):
+                    return names
+    return []
+
+
+def _contents(files: dict[str, str], others: Iterable[str] = ()) -> dict[str, bytes]:
+    if _listed_sources(files.get(PROJECT, "")):
+        files = files | {PROJECT: project_text([*files, *others])}
+    contents = {name: text.encode() for name, text in files.items()}
+    digests = {name: _digest(data) for name, data in sorted(contents.items())}
+    manifest = {"version": MANIFEST_VERSION, "generated": digests}
+    return contents | {MANIFEST: json.dumps(manifest, indent=2).encode() + b"\n"}
 
 
 def _create(target: Path, contents: dict[str, bytes]) -> bool:
@@ -187,11 +224,17 @@ def _own_files(folder: Path) -> set[str]:
     for name, digest in digests.items():
         _check_parents(folder, name)
         file = folder / name
-        if file.is_symlink() or (
-            file.exists() and not (file.is_file() and _digest(file.read_bytes()) == digest)
-        ):
+        if file.is_symlink() or (file.exists() and not _is_unedited(file, name, digest)):
             raise _ObjectionError(f"its file {name} was edited since xag2qs wrote it", "that file")
     return {MANIFEST, *digests}
+
+
+def _is_unedited(file: Path, name: str, digest: object) -> bool:
+    """To list a source of one's own, as the QDK asks, is no edit."""
+    if not file.is_file():
+        return False
+    data = file.read_bytes()
+    return _digest(data) == digest or (name == PROJECT and bool(_listed_sources(data)))
 
 
 def _check_room(folder: Path, names: set[str], own: set[str]) -> None:

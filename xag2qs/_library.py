@@ -6,9 +6,8 @@ import os
 from collections.abc import Iterable
 
 from xag2qs._errors import UsageError
-from xag2qs._files import output_suffix, write_folder
-from xag2qs._memory import collector_paused
-from xag2qs._oracle import Oracle, check_oracle
+from xag2qs._files import output_suffix
+from xag2qs._oracle import Oracle, check_oracle, write_oracles
 
 
 def write_library(oracles: Iterable[Oracle], path: str | os.PathLike[str]) -> None:
@@ -18,8 +17,9 @@ def write_library(oracles: Iterable[Oracle], path: str | os.PathLike[str]) -> No
 
     Raises `UsageError` if two have the same name. Raises `OutputError` if the folder cannot be
     written, is not a generated project, or has a generated file that was edited. Other files stay.
+    The logger `xag2qs` warns of any operation that the folder had and no longer has.
     """
-    from xag2qs._export.qsharp.project import project_files
+    from xag2qs._export.qsharp.project import log_removal
 
     check_library_path(path)
     if not isinstance(oracles, Iterable):
@@ -29,9 +29,7 @@ def write_library(oracles: Iterable[Oracle], path: str | os.PathLike[str]) -> No
         raise UsageError("a library needs at least one oracle")
     for oracle in members:
         check_oracle(oracle)
-    programs = [oracle._program for oracle in members]
-    with collector_paused():
-        write_folder(path, project_files(programs, [oracle.source for oracle in members]))
+    log_removal(path, write_oracles(members, path))
 
 
 def check_library_path(path: str | os.PathLike[str]) -> None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any, Final
 
 from xag2qs._circuit.cost import Cost
 from xag2qs._circuit.program import Program
 from xag2qs._errors import UsageError
-from xag2qs._files import output_suffix, write_file, write_folder
+from xag2qs._files import output_suffix, write_file
 from xag2qs._logic.xag import Xag
 from xag2qs._memory import collector_paused
 from xag2qs._options import Options, check_choice
@@ -143,10 +143,9 @@ class Oracle:
             with collector_paused():
                 write_file(path, kmx_text(self._program))
         else:
-            from xag2qs._export.qsharp.project import project_files
+            from xag2qs._export.qsharp.project import log_removal
 
-            with collector_paused():
-                write_folder(path, project_files([self._program], [self.source]))
+            log_removal(path, write_oracles([self], path))
 
     def __repr__(self) -> str:
         cost = self.cost
@@ -161,6 +160,27 @@ class Oracle:
         from xag2qs._export.pictures.display import oracle_html
 
         return oracle_html(self._program)
+
+
+def write_oracles(
+    oracles: Sequence[Oracle], path: str | os.PathLike[str], command: str = ""
+) -> list[str]:
+    """Write a Q# project, and return the operations that this removed. `command` made it."""
+    from xag2qs._export.qsharp.project import Origin, project_files, write_project
+
+    origin = Origin("sh", [command]) if command else Origin("python", [*map(_call_of, oracles)])
+    programs, sources = [each._program for each in oracles], [each.source for each in oracles]
+    with collector_paused():
+        return write_project(path, project_files(programs, sources, origin=origin))
+
+
+def _call_of(oracle: Oracle) -> str:
+    keywords = [f"name={oracle.name!r}"]
+    for field in fields(Options):
+        value = getattr(oracle.options, field.name)
+        if value != field.default and (value or field.default):
+            keywords.append(f"{field.name}={field.name if isinstance(value, Xag) else repr(value)}")
+    return f"xag2qs.compile(net, {', '.join(keywords)})"
 
 
 def check_oracle(oracle: object) -> None:

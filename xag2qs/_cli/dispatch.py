@@ -82,6 +82,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if listed is not None:
         listed += rest
+    arguments.words = words
     return arguments
 
 
