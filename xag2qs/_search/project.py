@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Final
 
 from xag2qs._export.qsharp.names import parameter_names
-from xag2qs._export.qsharp.project import HEADER, project_files
+from xag2qs._export.qsharp.project import HEADER, NO_ORIGIN, Origin, project_files
 from xag2qs._export.resources import render
 from xag2qs._search.plan import Place, Plan
 
@@ -17,10 +17,11 @@ _LARGEST_INT: Final = 2**63 - 1
 _SCHEDULE_COLUMNS: Final = 92
 
 
-def search_files(plan: Plan) -> dict[str, str]:
+def search_files(plan: Plan, origin: Origin = NO_ORIGIN) -> dict[str, str]:
     """The library of the two oracles, with the search around them as its entry point."""
     steps = (plan.oracle, plan.diffusion)
-    files = project_files([step._program for step in steps], [step.source for step in steps])
+    programs, sources = [step._program for step in steps], [step.source for step in steps]
+    files = project_files(programs, sources, origin=origin)
     is_wide = max(plan.schedule) > _LARGEST_INT
     counts = ", ".join(f"{count}{'L' * is_wide}" for count in plan.schedule)
     places = list(plan.places())

@@ -10,7 +10,8 @@ from typing import Any, Final
 from xag2qs._errors import UsageError
 from xag2qs._estimate.search import Fixed, Target, build_search
 from xag2qs._estimate.steps import compile_steps
-from xag2qs._files import output_suffix, write_file, write_folder
+from xag2qs._export.qsharp.project import log_removal, write_project
+from xag2qs._files import output_suffix, write_file
 from xag2qs._logic.xag import Xag
 from xag2qs._memory import collector_paused
 from xag2qs._options import check_integer
@@ -54,7 +55,7 @@ class GroverSearch(Plan):
         suffix = check_search_path(path, version)
         with collector_paused():
             if not suffix:
-                write_folder(path, search_files(self))
+                log_removal(path, write_project(path, search_files(self)))
             elif suffix == ".qasm":
                 write_file(path, qasm_of_run(search_run(self, whole_ands=True)))
             elif suffix == ".bc":

@@ -7,14 +7,14 @@ from argparse import ArgumentParser, Namespace
 from xag2qs._cli import options
 from xag2qs._cli.command import Command, Report
 from xag2qs._cli.inputs import protect_input, read_network
-from xag2qs._cli.progress import status_line
-from xag2qs._cli.qir_options import add_qir_options, qir_keywords, qir_notes
+from xag2qs._cli.outputs import check_output, write_output
+from xag2qs._cli.qir_options import add_qir_options, qir_notes
 from xag2qs._cli.text import columns, headline
 from xag2qs._errors import LimitError, UsageError
 from xag2qs._export.qsharp.names import operation_name
-from xag2qs._library import check_library_path, write_library
+from xag2qs._export.qsharp.project import removal_lines
 from xag2qs._logic.xag import Xag
-from xag2qs._oracle import Oracle, check_output_path
+from xag2qs._oracle import Oracle
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -31,20 +31,17 @@ def _run(arguments: Namespace) -> Report:
     files, output = arguments.files, arguments.output
     for file in filter(None, [*files, arguments.inverse]):
         protect_input(arguments, file)
-    check_output_path(output, **qir_keywords(arguments))
+    check_output(arguments)
     if len(files) > 1:
         oracles = _compile_several(arguments)
-        with status_line(f"writing {output}"):
-            write_library(oracles, output)
-        data = {"oracles": [oracle.summary() for oracle in oracles], "output": output}
+        data: dict[str, object] = {"oracles": [oracle.summary() for oracle in oracles]}
     else:
-        oracle = options.compile_oracle(arguments, read_network(arguments, files[0]))
-        oracles = [oracle]
-        with status_line(f"writing {output}"):
-            oracle.write(output, **qir_keywords(arguments))
-        data = {**oracle.summary(), "output": output}
+        oracles = [options.compile_oracle(arguments, read_network(arguments, files[0]))]
+        data = {**oracles[0].summary()}
+    removed = write_output(arguments, oracles)
     lines = [line for oracle in oracles for line in _cost_lines(oracle)]
-    return Report(data, [*lines, f"Wrote {output}", *qir_notes(arguments)])
+    lines += [f"Wrote {output}", *removal_lines(output, removed), *qir_notes(arguments)]
+    return Report({**data, "output": output} | ({"removed": removed} if removed else {}), lines)
 
 
 def _compile_several(arguments: Namespace) -> list[Oracle]:
@@ -56,7 +53,6 @@ def _compile_several(arguments: Namespace) -> list[Oracle]:
         )
     if arguments.inverse is not None:
         raise UsageError(f"--inverse is that of one input, but there are {len(arguments.files)}")
-    check_library_path(arguments.output)
     named: dict[str, tuple[str, Xag]] = {}
     for file in arguments.files:
         net = read_network(arguments, file)

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from xag2qs._cli import options
 from xag2qs._cli.command import Command, Report
 from xag2qs._cli.inputs import protect_input, read_network
+from xag2qs._cli.outputs import command_of
 from xag2qs._cli.progress import status_line
 from xag2qs._cli.qir_options import qir_notes
 from xag2qs._cli.target_options import add_target_options, real_values, target_keywords
@@ -14,9 +15,12 @@ from xag2qs._cli.text import columns, document_lines
 from xag2qs._errors import LimitError, UsageError
 from xag2qs._estimate.steps import NoMatchError
 from xag2qs._estimate.units import LABELS
+from xag2qs._export.qsharp.project import Origin, removal_lines, write_project
+from xag2qs._files import output_suffix
 from xag2qs._logic.promises import assumptions_of
 from xag2qs._options import check_integer
 from xag2qs._oracle import QIR_VERSIONS
+from xag2qs._search.project import search_files
 from xag2qs._search.search import DEFAULT_SHOTS, GroverSearch, check_search_path, grover_search
 from xag2qs._search.simulate import check_simulated_size, result_document
 from xag2qs._text import counted
@@ -64,15 +68,24 @@ def _run(arguments: Namespace) -> Report:
     lines += [f"A match must keep this promise: {each}" for each in assumptions_of(net)]
     if arguments.output is not None:
         with status_line(f"writing {arguments.output}"):
-            search.write(arguments.output, version=arguments.qir_version)
+            removed = _write(search, arguments)
         lines += [*_straight_run_notes(search, arguments), f"Wrote {arguments.output}"]
-        lines += qir_notes(arguments)
+        lines += [*removal_lines(arguments.output, removed), *qir_notes(arguments)]
     if arguments.simulate:
         with status_line("simulating the search"):
             result = search.run(arguments.shots or DEFAULT_SHOTS, seed=arguments.seed)
         lines += ["", *document_lines(result_document(result))]
     data = {**search.summary(), "output": arguments.output, "run": result and result.summary()}
     return Report(data, lines, failed=result is not None and not result.answers)
+
+
+def _write(search: GroverSearch, arguments: Namespace) -> list[str]:
+    """Return the operations that a Q# project has lost by it."""
+    if output_suffix(arguments.output):
+        search.write(arguments.output, version=arguments.qir_version)
+        return []
+    files = search_files(search, Origin("sh", [command_of(arguments)]))
+    return write_project(arguments.output, files)
 
 
 def _check(arguments: Namespace) -> None:
