@@ -8,7 +8,7 @@ from support import SAMPLES, networks, table
 
 import xag2qs
 from xag2qs import UInt, rotate_left
-from xag2qs._estimate.depth import circuit_size
+from xag2qs._estimate.depth import gate_count
 from xag2qs._estimate.grover import grover_cost
 from xag2qs._estimate.iterations import any_success, fewest_machines, grover_iterations
 from xag2qs._estimate.search import search_network
@@ -183,7 +183,8 @@ def test_gates_and_depth_are_those_that_qiskit_counts():
 
     oracle = xag2qs.compile(search_network(CIPHER, **PAIRS), kind="phase", profile="base")
     circuit = qasm3.loads(oracle.qasm(library=True)).decompose(["and_gate", "and_gate_dg"])
-    assert circuit_size(oracle._program.circuit) == (circuit.size(), circuit.depth())
+    assert gate_count(oracle._program.circuit) == circuit.size()
+    assert oracle.cost.depth == circuit.depth()
 
 
 @pytest.mark.parametrize("max_depth", [200, 1000, 2**20, 2**25])

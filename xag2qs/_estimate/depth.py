@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from xag2qs._circuit.calls import inlined
+from xag2qs._circuit.calls import step_counts
 from xag2qs._circuit.circuit import Circuit
-from xag2qs._export.gates import Combine, Gate, lower
+from xag2qs._estimate.steps import Steps
+from xag2qs._export.gates import Combine, lower
 
 
 class Size(NamedTuple):
@@ -16,28 +18,17 @@ class Size(NamedTuple):
     depth: int
 
 
-def iteration_size(oracle: Circuit, diffusion: Circuit) -> Size:
+def iteration_size(steps: Steps) -> Size:
     """The oracle, then the diffusion between two layers of H gates, with no overlap."""
-    first, second = circuit_size(oracle), circuit_size(diffusion)
-    return Size(first.gates + second.gates + 2 * oracle.inputs, first.depth + second.depth + 2)
+    gates = sum(gate_count(step._program.circuit) for step in steps)
+    depth = sum(step.cost.depth for step in steps)
+    return Size(gates + 2 * steps.oracle.network.input_count, depth + 2)
 
 
-def circuit_size(circuit: Circuit) -> Size:
-    """A conditional gate counts as applied, and waits for its measurements."""
-    circuit = inlined(circuit)
-    wires = [0] * circuit.wire_count
-    bits: dict[int, int] = {}
-    gates = 0
-    for operation in lower(circuit):
-        if isinstance(operation, Combine):
-            bits[operation.bit] = max(bits[operation.left], bits[operation.right])
-            continue
-        gates += 1
-        if isinstance(operation, Gate):
-            known = 0 if operation.condition is None else bits[operation.condition]
-            end = 1 + max(known, *[wires[wire] for wire in operation.wires])
-            for wire in operation.wires:
-                wires[wire] = end
-        else:
-            wires[operation.wire] = bits[operation.bit] = wires[operation.wire] + 1
-    return Size(gates, max(wires, default=0))
+def gate_count(circuit: Circuit) -> int:
+    """A conditional gate counts as applied."""
+    return sum(
+        times * (not isinstance(operation, Combine))
+        for kind, times in step_counts(circuit).items()
+        for operation in lower(replace(circuit, steps=[(kind, 0, 1, 2)]))
+    )

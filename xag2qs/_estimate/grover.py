@@ -6,9 +6,8 @@ import math
 from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
-from xag2qs._circuit.calls import step_count
 from xag2qs._errors import LimitError
-from xag2qs._estimate.depth import Size, iteration_size
+from xag2qs._estimate.depth import iteration_size
 from xag2qs._estimate.iterations import (
     any_success,
     fewest_machines,
@@ -20,16 +19,14 @@ from xag2qs._estimate.iterations import (
 from xag2qs._estimate.machine import DEFAULT_MACHINE, Machine, check_machine
 from xag2qs._estimate.physical import Counts, PhysicalEstimate
 from xag2qs._estimate.search import Fixed, Search, Target, build_search, matching_inputs
-from xag2qs._estimate.search_cost import TOTALS
+from xag2qs._estimate.search_cost import DEPTHS, TOTALS
 from xag2qs._estimate.search_cost import GroverCost as GroverCost
-from xag2qs._estimate.steps import Steps, compile_steps
+from xag2qs._estimate.steps import compile_steps
 from xag2qs._logic.xag import Xag
 from xag2qs._options import check_integer
 
 # The matches of a search over so few bits are counted, not guessed.
 _MOST_COUNTED_BITS: Final = 16
-# Following a larger oracle gate by gate takes over ten seconds, so it is done only on demand.
-_MOST_TRACED_STEPS: Final = 2_000_000
 # The first layer of H gates, and the readout.
 _OUTER_LAYERS: Final = 2
 
@@ -75,9 +72,9 @@ def grover_cost(
     search = build_search(net, fixed, target)
     steps = compile_steps(search, solutions, options)
     bits = search.network.input_count
-    iteration = _iteration(steps, needed=max_depth is not None)
+    iteration = iteration_size(steps)
     share = _Share(1, 1 << bits, solutions or 1, grover_iterations(1 << bits, solutions or 1))
-    if iteration and max_depth:
+    if max_depth:
         share = _within_depth(share, iteration.depth, max_depth)
     iterations = share.iterations
     each = {key: iterations * sum(getattr(step.cost, key) for step in steps) for key in TOTALS}
@@ -92,24 +89,17 @@ def grover_cost(
         solutions=solutions or 1,
         iterations=iterations,
         qubits=qubits,
-        **{key: each[key] * (1 if key == "t_depth" else share.machines) for key in TOTALS},
+        **{key: each[key] * (1 if key in DEPTHS else share.machines) for key in TOTALS},
         physical=physical,
         physical_failure=failure,
         oracle=steps.oracle,
         diffusion=steps.diffusion,
         max_depth=max_depth,
         machines=share.machines,
-        gates=iteration and share.machines * (iterations * iteration.gates + _OUTER_LAYERS * bits),
-        depth=iteration and iterations * iteration.depth + _OUTER_LAYERS,
+        gates=share.machines * (iterations * iteration.gates + _OUTER_LAYERS * bits),
+        depth=iterations * iteration.depth + _OUTER_LAYERS,
         **_odds(search, share, stated=solutions is not None)._asdict(),
     )
-
-
-def _iteration(steps: Steps, needed: bool) -> Size | None:
-    oracle, diffusion = (step._program.circuit for step in steps)
-    if needed or step_count(oracle) <= _MOST_TRACED_STEPS:
-        return iteration_size(oracle, diffusion)
-    return None
 
 
 def _within_depth(whole: _Share, iteration_depth: int, max_depth: int) -> _Share:

@@ -10,7 +10,8 @@ from xag2qs._estimate.units import LABELS, log2, power
 from xag2qs._oracle import Oracle
 from xag2qs._text import Cell, Document, counted, document_html
 
-TOTALS: Final = ("t_count", "t_depth", "ccz_count", "cnot_count", "measurements")
+DEPTHS: Final = ("t_depth", "toffoli_depth")
+TOTALS: Final = ("t_count", *DEPTHS, "ccz_count", "cnot_count", "measurements")
 # So few matches by chance are not worth a warning.
 _LOG2_NEGLIGIBLE: Final = -8
 
@@ -19,11 +20,10 @@ _LOG2_NEGLIGIBLE: Final = -8
 class GroverCost:
     """A search: on each of `machines`, `iterations` times oracle and diffusion, then a readout.
 
-    There is one machine, unless `max_depth` demands more. `qubits`, `depth`, `t_depth` and
+    There is one machine, unless `max_depth` demands more. `qubits`, the depths and
     `physical` are those of one machine. The other counts are exact totals over all machines.
     Depths add up those of the steps, so they are upper bounds. `gates` and `depth` count every
-    elementary gate and measurement; they are None for an oracle of millions of gates, unless
-    `max_depth` is given.
+    elementary gate and measurement.
 
     `diffusion` is the reflection about zero, which goes between two layers of H gates. If no
     physical estimate meets the error budget, `physical` is None and `physical_failure` says why.
@@ -51,8 +51,9 @@ class GroverCost:
     diffusion: Oracle = field(compare=False)
     max_depth: int | None = None
     machines: int = 1
-    gates: int | None = None
-    depth: int | None = None
+    gates: int = 0
+    depth: int = 0
+    toffoli_depth: int = 0
     matches: int | None = None
     log2_chance_matches: float | None = None
 
@@ -63,15 +64,15 @@ class GroverCost:
         return self.machines * self.iterations * each
 
     @property
-    def depth_times_width(self) -> int | None:
+    def depth_times_width(self) -> int:
         """The depth times the qubits of all machines."""
-        return self.depth and self.depth * self.qubits * self.machines
+        return self.depth * self.qubits * self.machines
 
     @property
     def log2(self) -> dict[str, float | None]:
         """The binary logarithm of each count; None for a zero."""
         keys = ("iterations", "qubits", *TOTALS, "machines", "gates", "depth", "depth_times_width")
-        return {key: log2(getattr(self, key) or 0) for key in keys}
+        return {key: log2(getattr(self, key)) for key in keys}
 
     def summary(self) -> dict[str, object]:
         """All figures, as `--json` prints them."""
@@ -91,7 +92,7 @@ class GroverCost:
 
 def search_document(cost: GroverCost) -> Document:
     rows: list[list[Cell]] = [["", "oracle", "diffusion", "whole search", ""]]
-    for key, label in LABELS.items():
+    for key, label in (*LABELS.items(), ("toffoli_depth", "Toffoli depth")):
         if total := getattr(cost, key):
             steps = [getattr(step.cost, key) for step in (cost.oracle, cost.diffusion)]
             rows.append([label, *steps, total, power(total)])

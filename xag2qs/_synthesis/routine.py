@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from xag2qs._circuit.circuit import Circuit, Operation
-from xag2qs._circuit.cost import t_depth, toffoli_count
+from xag2qs._circuit.cost import toffoli_count
 from xag2qs._circuit.executor import Executor, Plan
 from xag2qs._circuit.task import Task
+from xag2qs._circuit.timing import Clock
 
 
 class Price(NamedTuple):
@@ -51,7 +52,7 @@ class Routine:
 
     @cached_property
     def depth(self) -> int:
-        return t_depth(self.body)
+        return Clock.of_t_gates(self.body).depth(self.body)
 
     @property
     def ancillas(self) -> int:

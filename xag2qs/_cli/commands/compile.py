@@ -84,6 +84,8 @@ def _cost_lines(oracle: Oracle) -> list[str]:
         ("qubits", cost.qubits),
         ("ancillas", cost.ancillas),
         *and_gates,
+        ("Toffoli depth", cost.toffoli_depth),
+        ("depth", cost.depth),
         ("CNOTs", cost.cnot_count),
         ("measurements", cost.measurements),
     ]
