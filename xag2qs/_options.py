@@ -112,7 +112,7 @@ def _check_updated_ports(net: Xag, signature: Signature, names: Sequence[str]) -
                 f"{net.name} has no input port {name!r} to update; "
                 f"it has {described(signature.inputs)}"
             )
-    if (width := len(signature.updated_wires)) != net.output_count:
+    if not 0 < (width := len(signature.updated_wires)) <= net.output_count:
         updated = [register for register in signature.inputs if register.role is Role.UPDATED]
         raise UsageError(
             f"in place, the {net.output_count:,} output bits of {net.name}, "

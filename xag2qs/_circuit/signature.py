@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Final, Literal, NamedTuple
@@ -63,6 +63,15 @@ MEANINGS: Final[dict[Kind, Meaning]] = {
 }
 
 
+_IN_PLACE_WITH_Y: Final = Meaning(
+    Role.REPLACING,
+    False,
+    False,
+    "Replaces the updated ports of x by the first bits of f(x), and writes the rest to a y that is "
+    "zero. The adjoint undoes that, and needs x and y to hold such a result.",
+)
+
+
 @dataclass(frozen=True)
 class Register:
     """A port as the user named it. The name is any text, so emitters must make it safe."""
@@ -76,6 +85,18 @@ def described(registers: Iterable[Register]) -> str:
     return (
         ", ".join(f"{each.name} ({counted(each.width, 'bit')})" for each in registers) or "nothing"
     )
+
+
+def _with_surplus_created(outputs: Iterable[Register], room: int) -> Iterator[Register]:
+    """The output bits that find no `room` among the updated inputs get qubits of their own."""
+    for each in outputs:
+        low = max(min(room, each.width), 0)
+        room -= each.width
+        if low:
+            yield replace(each, width=low)
+        if low < each.width:
+            bits = f"[{low}..{each.width - 1}]" if low < each.width - 1 else f"[{low}]"
+            yield Register(each.name + bits * bool(low), each.width - low, Role.CREATED)
 
 
 class Mapping(NamedTuple):
@@ -104,24 +125,24 @@ class Signature:
             replaced = role is Role.REPLACING and (update is None or name in update)
             return Role.UPDATED if replaced else Role.KEPT
 
-        return cls(
-            kind,
-            tuple(Register(port.name, port.width, role_of(port.name)) for port in net.input_ports),
-            tuple(Register(port.name, port.width, role) for port in net.output_ports),
-            assumptions_of(net),
-        )
+        inputs = [Register(port.name, port.width, role_of(port.name)) for port in net.input_ports]
+        outputs = [Register(port.name, port.width, role) for port in net.output_ports]
+        if room := sum(each.width for each in inputs if each.role is Role.UPDATED):
+            outputs = list(_with_surplus_created(outputs, room))
+        return cls(kind, tuple(inputs), tuple(outputs), assumptions_of(net))
 
     @property
     def meaning(self) -> Meaning:
-        return MEANINGS[self.kind]
+        meaning = MEANINGS[self.kind]
+        return _IN_PLACE_WITH_Y if meaning.outputs is Role.REPLACING and self.has_y else meaning
 
     @property
     def has_y(self) -> bool:
-        return self.meaning.outputs in (Role.ADDED, Role.CREATED)
+        return bool(self.y_registers)
 
     @property
     def y_registers(self) -> tuple[Register, ...]:
-        return self.outputs if self.has_y else ()
+        return tuple(each for each in self.outputs if each.role not in (Role.SIGN, Role.REPLACING))
 
     @property
     def registers(self) -> tuple[Register, ...]:
@@ -158,13 +179,19 @@ class Signature:
 
     @property
     def updated_wires(self) -> list[int]:
-        """For each output bit of an operation in place, the wire of x that it ends on."""
+        """The wires of x that the outputs of an operation in place end on, in their order."""
         roles = (register.role for register in self.inputs for _ in range(register.width))
         return [wire for wire, role in enumerate(roles) if role is Role.UPDATED]
 
     @property
+    def output_wires(self) -> list[int]:
+        """The wire that each output bit ends on, if it has one."""
+        start = self.x_width
+        return [*self.updated_wires, *range(start, start + self.y_width - self.garbage_width)]
+
+    @property
     def kept_wires(self) -> list[int]:
-        """The other wires of x."""
+        """The wires of x that are not updated."""
         return sorted(set(range(self.x_width)).difference(self.updated_wires))
 
     def with_control(self) -> Signature:
@@ -185,7 +212,8 @@ class Signature:
         if role is Role.SIGN:
             return Mapping([*x], [*x], values[0])
         if role is Role.REPLACING:
-            replaced = dict(zip(self.updated_wires, values, strict=True))
-            return Mapping([*x], [replaced.get(wire, bit) for wire, bit in enumerate(x)], 0)
+            before = [*x, *[0] * self.y_width]
+            replaced = dict(zip(self.output_wires, values, strict=True))
+            return Mapping(before, [replaced.get(wire, bit) for wire, bit in enumerate(before)], 0)
         start = y if role is Role.ADDED else [0] * len(values)
         return Mapping([*x, *start], [*x, *(a ^ b for a, b in zip(start, values, strict=True))], 0)

@@ -90,8 +90,7 @@ def run_on_input(program: Program, prepare: int, *, whole_ands: bool = False) ->
         action = f"It interferes the inputs 0 and {prepare:#x}: result is f(0) XOR f({prepare:#x})."
     else:
         before, after = [Gate("x", (wire,)) for wire in ones], []
-        y = range(circuit.inputs, circuit.inputs + circuit.outputs - signature.garbage_width)
-        recorded = [*signature.updated_wires, *y]
+        recorded = signature.output_wires
         action = f"It acts on the input {prepare:#x}: result is f({prepare:#x})."
     comments = [headline(program), action]
     operations = [*before, *oracle, *after]

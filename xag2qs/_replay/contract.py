@@ -105,7 +105,7 @@ class Contract:
     ) -> Iterator[tuple[int, str]]:
         """How the wires differ from what the circuit should leave, and what that would mean."""
         inputs, ports = self.circuit.inputs, self.circuit.inputs + self.circuit.outputs
-        outputs = self.signature.updated_wires or range(inputs, len(expected))
+        outputs = [*self.signature.updated_wires, *range(inputs, len(expected))]
         for index, wire in enumerate(outputs):
             yield wires[wire] ^ expected[wire], f"output {index} is wrong"
         for wire in range(inputs):

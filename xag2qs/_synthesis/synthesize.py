@@ -80,6 +80,7 @@ def synthesize(
             share = rate_for_each_product(plain, options.failure_rate)
             options = replace(options, failure_rate=share)
         choose = _with_garbage if signature.meaning.leaves_garbage else _chosen
+        choose = _growing if role is Role.REPLACING and signature.has_y else choose
         net, body, makers = choose(plain, forms, source, signature, Chooser(options, watch))
     if role is Role.REPLACING:
         return net, body, makers
@@ -127,6 +128,24 @@ def _with_garbage(
     task = chooser.task(_opened(plain), Role.CREATED)
     best = computing_pair(task, _goal_of(chooser.options), chooser, fresh)
     return nets.get(best, plain), best.body, {ADJOINT: lambda: best.adjoint}
+
+
+def _growing(
+    plain: Xag, forms: Sequence[Xag], source: Xag, signature: Signature, chooser: Chooser
+) -> tuple[Xag, Circuit, Makers]:
+    from xag2qs._synthesis.erasing.growing import growing_routines
+    from xag2qs._synthesis.erasing.reversibility import check_inverse, irreversibility
+
+    goal, watch = _goal_of(chooser.options), chooser.watch
+    watch.begin(_stage(goal, Role.REPLACING))
+    if chooser.options.inverse:
+        check_inverse(plain, signature, chooser.options.inverse, watch)
+    nets = [plain, *(net for net, _ in _other_networks(plain, forms, Role.REPLACING))]
+    if not (found := dict(growing_routines(nets, source, signature, goal, chooser))):
+        raise irreversibility(plain, signature, watch)
+    if (best := goal.best(found)).qubits > goal.qubits:
+        raise cap_missed(int(goal.qubits), signature.x_width + signature.y_width, best.qubits, "")
+    return found[best], best.body, {ADJOINT: lambda: best.adjoint}
 
 
 def _chosen(

@@ -122,7 +122,7 @@ def text_lines(text: str) -> list[str]:
 
 def meaning_lines(signature: Signature) -> list[str]:
     """What the oracle does with x and y, where outputs in place end up, and what x must be."""
-    lines = [signature.meaning.summary]
+    lines = textwrap.wrap(signature.meaning.summary, _COLUMNS)
     if signature.meaning.outputs is Role.REPLACING and len(signature.outputs) > 1:
         names = (port_label(port.name, Scope().claim(port.name)) for port in signature.outputs)
         outputs = ", ".join(f"`{name}`" for name in names)

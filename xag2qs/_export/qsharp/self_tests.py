@@ -55,7 +55,9 @@ def tests_source(tested: Sequence[tuple[Program, Xag]]) -> str:
                 "name": program.name,
                 "tests": list(_tests(program)),
                 "inputs": source.input_count,
-                "outputs": source.input_count if role is Role.REPLACING else source.output_count,
+                "outputs": source.input_count + signature.y_width
+                if role is Role.REPLACING
+                else source.output_count,
                 "has_promises": bool(all_promises_of(source)),
                 "rounds": 1 if program.circuit.profile == "base" else rounds,
                 "rows": _rows(signature, source, small=steps <= _MOST_SMALL_STEPS),
@@ -67,6 +69,8 @@ def tests_source(tested: Sequence[tuple[Program, Xag]]) -> str:
 def _tests(program: Program) -> Iterator[_Test]:
     signature, meaning = program.signature, program.signature.meaning
     arguments, changed = ("x, y", "y") if signature.has_y else ("x", "x")
+    if signature.has_y and meaning.outputs is Role.REPLACING:
+        arguments, changed = f"x, y[...{signature.y_width - 1}]", "x + y"
     callee = f"Oracles.{program.name}.{'With' * meaning.leaves_garbage}{program.name}"
     if meaning.leaves_garbage:
         arguments = "x, AddRegister(_, y)"

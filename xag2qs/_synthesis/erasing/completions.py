@@ -35,7 +35,8 @@ def promised_images(net: Xag, updated: Sequence[int]) -> dict[int, int]:
     """What all wires hold afterwards, for each input that keeps the promises."""
     count = net.input_count
     x, ones = projections(count), all_ones(count)
-    after = dict(enumerate(x)) | dict(zip(updated, net.simulate(x, ones), strict=True))
+    wires = [*updated, *range(count, count + net.output_count - len(updated))]
+    after = dict(enumerate(x)) | dict(zip(wires, net.simulate(x, ones), strict=True))
     images = transposed([*after.values()], 1 << count)
     return {value: images[value] for value in set_bits(promise_test(net).simulate(x, ones)[0])}
 

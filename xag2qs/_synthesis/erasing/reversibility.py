@@ -49,7 +49,10 @@ def irreversibility(net: Xag, signature: Signature, watch: Watch) -> InputError:
 def check_inverse(net: Xag, signature: Signature, inverse: Xag, watch: Watch) -> None:
     """Refuse an inverse that is found wrong in a short search. `verify` looks for a proof."""
     updated = signature.updated_wires
-    if (inverse.input_count, inverse.output_count) != (net.input_count, len(updated)):
+    if (inverse.input_count, inverse.output_count) != (
+        signature.x_width + signature.y_width,
+        len(updated),
+    ):
         given = [r for r in signature.inputs if r.role is Role.KEPT] + list(signature.outputs)
         back = [r for r in signature.inputs if r.role is Role.UPDATED]
         raise UsageError(
