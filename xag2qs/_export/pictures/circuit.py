@@ -77,7 +77,7 @@ def circuit_svg(program: Program) -> str:
     circuit = program.circuit
     check_circuit_size(program.name, circuit)
     ports = circuit.inputs + circuit.outputs
-    labels = bit_labels(widths(program.signature.inputs + program.signature.outputs))[:ports]
+    labels = bit_labels(widths(program.signature.registers))
     labels += [f"ancilla {index}" for index in range(circuit.ancillas)]
     # Ancillas lie between the inputs that they are made from and the outputs that they feed.
     order = [
@@ -86,7 +86,7 @@ def circuit_svg(program: Program) -> str:
         *range(circuit.inputs, ports),
     ]
     role = program.signature.meaning.outputs
-    live = set(range(circuit.inputs if role is Role.CREATED else ports))
+    live = set(range(ports if role is Role.ADDED else circuit.inputs))
     gates = _gates(circuit, live)
     columns = _columns(circuit, gates, order)
     canvas = Canvas(f"{shown(program.name)}: {_ACTIONS[role]}", cost_figures(program))
