@@ -89,7 +89,8 @@ def circuit_svg(program: Program) -> str:
     live = set(range(ports if role is Role.ADDED else circuit.inputs))
     gates = _gates(circuit, live)
     columns = _columns(circuit, gates, order)
-    canvas = Canvas(f"{shown(program.name)}: {_ACTIONS[role]}", cost_figures(program))
+    title = f"{shown(program.name)}: {_ACTIONS[role]}{program.caveat.replace(' ', '. ', 1)}"
+    canvas = Canvas(title, cost_figures(program))
     rows = -(-len(columns) // _MOST_COLUMNS) or 1
     length = -(-len(columns) // rows)
     left = MARGIN + round(max(map(text_width, labels), default=0)) + 8
