@@ -7,17 +7,26 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from xag2qs._arithmetic.heap import Number
-from xag2qs._arithmetic.modular import width_of
+from xag2qs._arithmetic.modular import reduce, width_of
 from xag2qs._arithmetic.multiples import Window, WindowSum
 from xag2qs._arithmetic.tables import algebraic_normal_form
 from xag2qs._arithmetic.words import constant
 from xag2qs._circuit.executor import Executor
 from xag2qs._logic.gf2 import set_bits, transposed
-from xag2qs._logic.operation import Decomposition, Gates, Move, block_of
-from xag2qs._logic.xag import TRUE
+from xag2qs._logic.operation import (
+    Bits,
+    Decomposition,
+    Gates,
+    Move,
+    Operand,
+    Style,
+    WordOperation,
+    block_of,
+)
+from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._words.adders import bit_on, invert, wire_of
 from xag2qs._words.carries import Carries
-from xag2qs._words.moves import Moves, Wires, either, flips, update
+from xag2qs._words.moves import Moves, Wires, bits_on, copy_of, either, flips, update
 from xag2qs._words.sum import Addend, adding_move, sum_move
 
 
@@ -51,6 +60,44 @@ class WindowUpdate(WindowSum):
         invert(executor, total if backward else ())
         for product in reversed(products):
             executor.uncompute(*product)
+
+
+@dataclass(frozen=True)
+class Remainders(WordOperation):
+    """A total modulo an odd number, and then its low bits. Together they tell the total."""
+
+    modulus: int
+    low_bits: int
+
+    name = "remainders"
+    summary = "A total modulo an odd number, and modulo a power of two."
+    is_final = True
+
+    @property
+    def operands(self) -> Sequence[Operand]:
+        return [Operand("total", self.result_width, self.modulus << self.low_bits)]
+
+    @property
+    def result_width(self) -> int:
+        return width_of(self.modulus) + self.low_bits
+
+    def value(self, *operands: int) -> int:
+        low = operands[0] % (1 << self.low_bits)
+        return operands[0] % self.modulus | low << width_of(self.modulus)
+
+    def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
+        return [*reduce(net, Number(operands[0]), self.modulus), *operands[0][: self.low_bits]]
+
+    def candidates(self, updated: Sequence[int]) -> Iterator[Decomposition]:
+        """The total less its remainder is a multiple of the modulus, whose low bits tell which."""
+        size, end = self.low_bits, len(updated)
+        low, quotient = range(end, end + size), updated[-size:]
+        scale = pow(self.modulus, -1, 1 << size)
+        addends = [Addend(Number(bits_on(low)), scale), Addend(Number([TRUE]))]
+        addends.append(Addend(Number(bits_on(updated[: min(size, end - size)])), -scale))
+        moves: Moves = [copy_of(updated[:size], low), *dividing(updated, self.modulus)]
+        moves += [sum_move(quotient, addends), copy_of(low, quotient), copy_of(quotient, low)]
+        yield Decomposition(moves, size)
 
 
 def adding_windows(windows: Sequence[Window], total: Wires, most: int) -> Moves:

@@ -10,7 +10,7 @@ from xag2qs._cli.command import Command
 
 # In the order of the help.
 NAMES: Final = (
-    *("compile", "verify", "estimate", "search", "draw", "info", "eval"),
+    *("compile", "verify", "estimate", "search", "shor", "draw", "info", "eval"),
     *("optimize", "explore", "equivalent", "convert"),
 )
 
