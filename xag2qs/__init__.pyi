@@ -56,6 +56,11 @@ from ._read.table import from_table as from_table
 from ._search.search import GroverSearch as GroverSearch
 from ._search.search import grover_search as grover_search
 from ._search.simulate import SearchResult as SearchResult
+from ._shor.cost import ShorCost as ShorCost
+from ._shor.shor import Shor as Shor
+from ._shor.shor import ShorResult as ShorResult
+from ._shor.shor import shor as shor
+from ._shor.shor import shor_cost as shor_cost
 from ._toolkits import from_qiskit as from_qiskit
 from ._toolkits import to_bloq as to_bloq
 from ._toolkits import to_cirq as to_cirq
