@@ -61,12 +61,13 @@ def block(function: Any = None, *, inverse: Callable[..., Any] | None = None) ->
 def _call(definition: Definition, args: tuple[object, ...], kwargs: dict[str, object]) -> object:
     session = current_session() or Session()
     net = session.run.net
-    with blaming_user(definition.file, definition.line):
-        ports, result_shape = definition.ports, definition.result
     try:
-        bound = definition.signature.bind(*args, **kwargs)
+        bound = definition.as_written.bind(*args, **kwargs)
     except TypeError as error:
         raise UsageError(f"in the call of {definition.name}: {error}") from None
+    definition = definition.sized(bound.arguments)
+    with blaming_user(definition.file, definition.line):
+        ports, result_shape = definition.ports, definition.result
     bound.apply_defaults()
     literals: list[int] = []
     settings = {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dis
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import copy
@@ -16,6 +17,8 @@ from weakref import WeakKeyDictionary
 from xag2qs._errors import UsageError
 from xag2qs._python import shapes
 from xag2qs._python.scopes import scope_of
+
+_NAME = re.compile(r"(?<![\w.])\w+")
 
 
 class Definition:
@@ -32,6 +35,38 @@ class Definition:
         self.summary = inspect.cleandoc(plain.__doc__) if isinstance(plain.__doc__, str) else ""
         self.file = self.code.co_filename if self.code else None
         self.line = self.code.co_firstlineno if self.code else None
+        self._sized: dict[tuple[object, ...], Definition] = {}
+
+    @cached_property
+    def as_written(self) -> inspect.Signature:
+        return inspect.signature(self.function)
+
+    @cached_property
+    def sizes(self) -> dict[str, inspect.Parameter]:
+        """The parameters that annotations in quotes name, as "UInt[n]" does."""
+        signature = self.as_written
+        parameters = signature.parameters.values()
+        texts = (*(each.annotation for each in parameters), signature.return_annotation)
+        words = {word for text in texts if isinstance(text, str) for word in _NAME.findall(text)}
+        return {
+            each.name: each
+            for each in parameters
+            if each.name in words and each.annotation in (int, "int", each.empty)
+        }
+
+    def sized(self, given: Mapping[str, object]) -> Definition:
+        """The definition in which each of the `sizes` has the given value, or else its default."""
+        values = {name: given.get(name, each.default) for name, each in self.sizes.items()}
+        for name, value in values.items():
+            if value is inspect.Parameter.empty or not isinstance(value, int):
+                raise UsageError(
+                    f"an annotation of {self.name} names {name}, so that needs a plain integer: "
+                    f"a default, or --set {name}=..."
+                )
+        if values and (key := tuple(values.values())) not in self._sized:
+            self._sized[key] = sized = Definition(self.function)
+            sized.inverse, sized.scope = self.inverse, self.scope | values
+        return self._sized[tuple(values.values())] if values else self
 
     @cached_property
     def signature(self) -> inspect.Signature:

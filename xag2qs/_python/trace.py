@@ -50,6 +50,7 @@ def from_function(
         raise UsageError(f"expected a function, not {type(function).__name__}")
     definition = definition_of(function)
     with new_session() as session, blaming_user(definition.file, definition.line):
+        definition = definition.sized(parameters or {})
         settings = definition.settings(parameters or {})
         net = trace(session, definition, settings).net
         add_inverse(session, net, definition, settings)
@@ -86,6 +87,7 @@ def add_inverse(
     if inverse is None:
         return
     with blaming_user(inverse.file, inverse.line):
+        inverse = inverse.sized(settings)
         shared = {name: settings[name] for name in settings if name in inverse.plain_parameters}
         undo = trace(session, inverse, inverse.settings(shared)).net
         kept = net.input_count - undo.output_count

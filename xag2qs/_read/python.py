@@ -49,9 +49,11 @@ def _parsed(definition: Definition, parameters: Mapping[str, object]) -> dict[st
     """The parameters, with each text read as a Python literal, unless a text is wanted."""
     parsed = dict(parameters)
     with blaming_user(definition.file, definition.line):
-        for name, text in parameters.items():
-            parameter = definition.plain_parameters.get(name)
-            if parameter is not None and isinstance(text, str):
+        for name, size in definition.sizes.items():
+            if isinstance(text := parsed.get(name), str):
+                parsed[name] = _value(size.replace(annotation=int), text)
+        for name, parameter in definition.sized(parsed).plain_parameters.items():
+            if isinstance(text := parsed.get(name), str):
                 parsed[name] = _value(parameter, text)
     return parsed
 
