@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy as shallow_copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Final
@@ -15,13 +15,16 @@ from xag2qs._circuit.signature import MEANINGS, Kind, Role, Signature
 from xag2qs._errors import UsageError
 from xag2qs._export.qsharp.names import is_valid_operation_name, operation_name
 from xag2qs._logic.blocks import flattened, lowered
+from xag2qs._logic.fixing import port_bits, ports_named, with_constant_inputs
+from xag2qs._logic.port_types import type_of
 from xag2qs._logic.ports import cleaned, origin_of, with_origin
-from xag2qs._logic.promises import with_inherited_promises
-from xag2qs._logic.xag import AND, Xag
+from xag2qs._logic.promises import in_words, with_inherited_promises
+from xag2qs._logic.values import bits_of
+from xag2qs._logic.xag import AND, FALSE, Xag
 from xag2qs._memory import collector_paused
 from xag2qs._optimize.optimize import optimised_forms
 from xag2qs._optimize.optimize import prepare as prepare_optimiser
-from xag2qs._options import Options, Strategy, check_fit
+from xag2qs._options import Options, Strategy, check_fit, check_network
 from xag2qs._oracle import Oracle, Rewrites
 from xag2qs._replay.quick import checked
 from xag2qs._replay.watch import Watch
@@ -56,6 +59,7 @@ def compile(
     update: Sequence[str] | None = None,
     inverse: Xag | Callable[..., object] | None = None,
     failure_rate: float = 0,
+    fixed: Mapping[str, int | str] | None = None,
     executor: Executor | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Oracle:
@@ -67,6 +71,8 @@ def compile(
       f(x) and garbage to qubits that are zero, from which the adjoint clears both with no T gate.
     - `update` lists the input ports to replace in place, by default all. `inverse` maps the kept
       ports and the outputs back to them, for where the compiler cannot find that itself.
+    - `fixed` makes input ports constants, which take no qubits. An integer gives the bits of a
+      port, and text such as "-0.25" or "1, 2, 3" is read by its type.
     - `strategy` decides how ANDs are put on qubits. "compact" seeks few qubits without repeating an
       AND, "narrow" the least ANDs times qubits, and "shallow" the least T-depth. "direct",
       "bennett" and "sat" serve for comparison.
@@ -105,6 +111,7 @@ def compile(
         update=update,
         inverse=None if inverse is None else traced(inverse),
         failure_rate=failure_rate,
+        fixed=fixed,
     )
     given = traced(net)
     net, options = placed(given, options)
@@ -115,14 +122,52 @@ def compile(
             f"{name!r} cannot name a Q# operation; {operation_name(str(name))!r} would do"
         )
     forms, watch = optimised_networks(net, options, executor, progress)
-    return oracle_of(forms, name, options, watch, _rewrites_of(given))
+    rewrites = [*_rewrites_of(given), *(_rewrites_of(net) if options.fixed else ())]
+    return oracle_of(forms, name, options, watch, list(dict.fromkeys(rewrites)))
 
 
 def placed(net: Xag, options: Options) -> tuple[Xag, Options]:
-    """Check that the two suit each other, and put outputs in the order of what they replace."""
+    """Check that the two suit each other, fix ports, and order outputs as what they replace."""
+    check_network(net)
+    constants = _constants(net, options.fixed or {})
+    if constants and options.update is None and MEANINGS[options.kind].outputs is Role.REPLACING:
+        free = [port.name for port in net.input_ports if port.name not in (options.fixed or ())]
+        options = replace(options, update=free)
     check_fit(net, options)
     net, inverse = with_outputs_placed(net, options.kind, options.update, options.inverse)
+    if constants:
+        kept = Signature.of(net, options.kind, options.update).kept_wires
+        known = {place: constants[wire] for place, wire in enumerate(kept) if wire in constants}
+        inverse, own = (x and _folded(x, known) for x in (inverse, net.notes.inverse))
+        net = _folded(net, constants)
+        net.notes = replace(net.notes, inverse=own)
+        _check_promises(net)
+        check_fit(net, options)
     return net, replace(options, inverse=inverse)
+
+
+def _constants(net: Xag, fixed: Mapping[str, int | str]) -> dict[int, int]:
+    """The value of each fixed input bit, by its position."""
+    places = {literal: place for place, literal in enumerate(net.input_literals)} if fixed else {}
+    constants: dict[int, int] = {}
+    for port in ports_named(fixed, net.input_ports, "input"):
+        bits = port_bits(fixed[port.name], type_of(net, port), f"port {port.name}")
+        constants.update(
+            zip(map(places.__getitem__, port.literals), bits_of(bits, port.width), strict=True)
+        )
+    return constants
+
+
+def _folded(net: Xag, constants: Mapping[int, int]) -> Xag:
+    from xag2qs._words.constants import with_constants_folded
+
+    return with_constants_folded(with_constant_inputs(net, constants))
+
+
+def _check_promises(net: Xag) -> None:
+    for promise in net.notes.assumptions:
+        if promise.holds.output_literals == [FALSE]:
+            raise UsageError(f"the fixed values break a promise of {net.name}: {in_words(promise)}")
 
 
 def oracle_of(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Final, Literal, get_args
 
 from xag2qs._circuit.circuit import AndGate, Profile
@@ -43,6 +43,7 @@ class Options:
     update: Sequence[str] | None = None
     inverse: Xag | None = None
     failure_rate: float = 0
+    fixed: Mapping[str, int | str] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         check_choice("optimize", self.optimize, LEVELS)
@@ -57,6 +58,11 @@ class Options:
         if not (isinstance(rate := self.failure_rate, int | float) and 0 <= rate < 1):
             raise UsageError(f"the failure rate must be at least 0 and below 1, not {rate!r}")
         self._check_in_place()
+        if not isinstance(self.fixed, Mapping | None):
+            raise UsageError(f"fixed must map input ports to values, not be {self.fixed!r}")
+        for name in self.fixed or ():
+            if name in (self.update or ()):
+                raise UsageError(f"port {name} cannot be both fixed and updated; drop one of them")
 
     def _check_in_place(self) -> None:
         if MEANINGS[self.kind].outputs is not Role.REPLACING:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Final, Literal, NamedTuple
 
-from xag2qs._logic.promises import assumptions_of
-from xag2qs._logic.xag import Xag
+from xag2qs._logic.port_types import PortType
+from xag2qs._logic.promises import assumptions_of, promises_of
+from xag2qs._logic.xag import Port, Promise, Xag
 from xag2qs._text import counted
 
 Kind = Literal["xor", "fresh", "phase", "inplace", "compute"]
@@ -24,6 +25,9 @@ class Role(Enum):
     SIGN = "sign"  # an output with no qubits, which negates the phase
     REPLACING = "replacing"  # an output that takes the qubits of the updated inputs
     GARBAGE = "garbage"  # no port: zero at first, and then whatever the adjoint needs
+
+
+_INPUT_ROLES: Final = (Role.KEPT, Role.UPDATED)
 
 
 class Meaning(NamedTuple):
@@ -79,6 +83,8 @@ class Register:
     name: str
     width: int
     role: Role
+    type: PortType | None = field(default=None, compare=False)  # if the source declares one
+    limits: tuple[Promise, ...] = field(default=(), compare=False)
 
 
 def described(registers: Iterable[Register]) -> str:
@@ -96,7 +102,8 @@ def _with_surplus_created(outputs: Iterable[Register], room: int) -> Iterator[Re
             yield replace(each, width=low)
         if low < each.width:
             bits = f"[{low}..{each.width - 1}]" if low < each.width - 1 else f"[{low}]"
-            yield Register(each.name + bits * bool(low), each.width - low, Role.CREATED)
+            rest = Register(each.name + bits, each.width - low, Role.CREATED)
+            yield rest if low else replace(each, role=Role.CREATED)
 
 
 class Mapping(NamedTuple):
@@ -125,8 +132,17 @@ class Signature:
             replaced = role is Role.REPLACING and (update is None or name in update)
             return Role.UPDATED if replaced else Role.KEPT
 
-        inputs = [Register(port.name, port.width, role_of(port.name)) for port in net.input_ports]
-        outputs = [Register(port.name, port.width, role) for port in net.output_ports]
+        types = {(each.port, each.width): each for each in net.notes.port_types}
+        limits = promises_of(net)
+
+        def register(port: Port, role: Role) -> Register:
+            own = [each for each in limits if each.port == port.name and role in _INPUT_ROLES]
+            return Register(
+                port.name, port.width, role, types.get((port.name, port.width)), (*own,)
+            )
+
+        inputs = [register(port, role_of(port.name)) for port in net.input_ports]
+        outputs = [register(port, role) for port in net.output_ports]
         if room := sum(each.width for each in inputs if each.role is Role.UPDATED):
             outputs = list(_with_surplus_created(outputs, room))
         return cls(kind, tuple(inputs), tuple(outputs), assumptions_of(net))

@@ -10,6 +10,7 @@ from typing import Any
 import xag2qs
 from xag2qs._cli.inputs import add_input_options, read_network
 from xag2qs._cli.progress import status_line
+from xag2qs._cli.target_options import fixed_values
 from xag2qs._errors import UsageError
 from xag2qs._logic.blocks import flattened
 from xag2qs._options import AND_GATES, KINDS, LEVELS, PROFILES, STRATEGIES, Options
@@ -49,6 +50,14 @@ def add_oracle_options(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="in place, the inverse if it cannot be derived: from the kept ports and the outputs, "
         "back to the updated ports",
+    )
+    group.add_argument(
+        "--fix",
+        action="append",
+        default=[],
+        metavar="PORT=VALUE",
+        help="make an input port a constant, written as in eval; may be repeated, and in a "
+        "search also for one port, once for each pair",
     )
     group.add_argument(
         "--max-qubits",
@@ -136,7 +145,11 @@ def read_design(arguments: Namespace) -> xag2qs.Xag:
 
 
 def compile_keywords(arguments: Namespace) -> dict[str, Any]:
-    values = {**vars(arguments), "inverse": _read_inverse(arguments)}
+    values = {
+        **vars(arguments),
+        "inverse": _read_inverse(arguments),
+        "fixed": fixed_values(arguments),
+    }
     return {key: values[key] for key in _COMPILE_KEYWORDS if values.get(key) is not None}
 
 

@@ -14,13 +14,6 @@ from xag2qs._logic.xag import Xag
 
 def add_target_options(group: _ActionsContainer) -> None:
     group.add_argument(
-        "--fix",
-        action="append",
-        default=[],
-        metavar="PORT=VALUE",
-        help="hold an input port at a value, as in eval; repeat a port for each further pair",
-    )
-    group.add_argument(
         "--target",
         action="append",
         default=[],
@@ -33,6 +26,12 @@ def add_target_options(group: _ActionsContainer) -> None:
 def target_keywords(arguments: Namespace) -> dict[str, Any]:
     """The keywords of `search_network`."""
     return {"fixed": _by_port(arguments.fix, "--fix"), "target": _target(arguments.target)}
+
+
+def fixed_values(arguments: Namespace) -> dict[str, object] | None:
+    """The keyword `fixed` of `compile`. Only a search takes several values for a port."""
+    given = _by_port(arguments.fix, "--fix")
+    return {port: texts if texts[1:] else texts[0] for port, texts in given.items()} or None
 
 
 def real_values(arguments: Namespace, net: Xag) -> Iterator[str]:

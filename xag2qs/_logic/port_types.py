@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from xag2qs._errors import UsageError
 from xag2qs._logic.reals import Format, decimal_text, nearest_code
-from xag2qs._text import counted
+from xag2qs._text import counted, printable
 
 if TYPE_CHECKING:
     from xag2qs._logic.xag import Port, Xag
@@ -48,6 +48,16 @@ class PortType(NamedTuple):
     def is_word(self) -> bool:
         """Whether its value is just its bits."""
         return len(self.items) == 1 and _is_unsigned_integer(self.items[0])
+
+    @property
+    def description(self) -> str:
+        """How its bits are read, in a sentence. Promises are told apart."""
+        item, name = self.items[0], printable(self.name).replace("`", "'").replace("|", "/")
+        if len(self.items) == 1:
+            return f"`{name}`: {_reading(item)}."
+        kinds = "; ".join(map(_reading, dict.fromkeys(self.items)))
+        each = "each" if len(set(self.items)) == 1 else "of these kinds:"
+        return f"`{name}`: {len(self.items):,} items, the first lowest, {each} {kinds}."
 
     def text(self, bits: int) -> str:
         """Its exact numbers, as `parse` takes them."""
@@ -152,6 +162,14 @@ def shown_value(value: int, width: int) -> str:
         return str(value)
     padded = f"0x{value:0{(width + 3) // 4}x}"
     return f"{padded} ({value})" if width <= _WIDEST_DECIMAL else padded
+
+
+def _reading(item: Format) -> str:
+    if item == (1, 0, False):
+        return "a bit"
+    number = "a two's complement number" if item.signed else "an unsigned number"
+    point = f", {item.fraction:,} of them below the binary point" * (item.fraction > 0)
+    return f"{number} of {counted(item.width, 'bit')}{point}"
 
 
 def _is_unsigned_integer(item: Format) -> bool:

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from random import Random
 from typing import TYPE_CHECKING, Final
 
-from xag2qs._circuit.placing import with_outputs_placed
 from xag2qs._circuit.signature import Kind, Signature
+from xag2qs._compile import placed
 from xag2qs._errors import InputError, LimitError, UsageError
 from xag2qs._export.qsharp.names import joined_name, operation_name
 from xag2qs._export.qsharp.session import first_line, private_context
 from xag2qs._logic.promises import all_promises_of, assumptions_of, with_inherited_promises
 from xag2qs._logic.xag import Xag
-from xag2qs._options import DEFAULT_TIME_LIMIT, Options, check_fit
+from xag2qs._options import DEFAULT_TIME_LIMIT, Options
 from xag2qs._qdk import in_own_process
 from xag2qs._read.source import load
 from xag2qs._replay.promises import check_promises_can_be_kept
@@ -43,19 +43,21 @@ def verify_qsharp(
     seed: int = 0,
     time_limit: float | None = None,
     update: Sequence[str] | None = None,
+    fixed: Mapping[str, int | str] | None = None,
 ) -> Verification:
     """Check the operation `name` of the Q# file or project folder `path` against `net`.
 
     The operation has the signature of a generated oracle of that `kind`, and by default its name.
-    `update` is as for `compile`. `Adjoint` and `Controlled` are checked if the operation has them.
+    `update` and `fixed` are as for `compile`. `Adjoint` and `Controlled` are checked if the
+    operation has them.
+
     Raises `VerificationError` if a check fails, and `LimitError` if the simulator does not finish
     in `time_limit` seconds (60).
 
     `seed` decides the sampled inputs. Code that does not load raises `InputError`.
     """
-    options = Options(kind=kind, update=update, seed=seed, time_limit=time_limit)
-    check_fit(net, options)
-    net, _ = with_outputs_placed(with_inherited_promises(net), kind, options.update)
+    options = Options(kind=kind, update=update, fixed=fixed, seed=seed, time_limit=time_limit)
+    net, options = placed(with_inherited_promises(net), options)
     check_promises_can_be_kept(all_promises_of(net), net.input_count)
     name = operation_name(net.name) if name is None else name
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)*", name):

@@ -93,6 +93,7 @@ def _check_written(arguments: Namespace) -> _Outcome:
         seed=arguments.seed,
         time_limit=arguments.time_limit,
         update=arguments.update,
+        fixed=options.compile_keywords(arguments).get("fixed"),
     )
     title = f"{arguments.qsharp}, as an oracle of kind {kind} for {net.name}"
     return _Outcome(title, {"qsharp": arguments.qsharp, "kind": kind}, verification)

@@ -37,10 +37,16 @@ class Parameter:
     role: str
     width: int
     place: str
+    type: str = ""  # in a sentence, if the source declares one
 
     @property
     def size(self) -> str:
         return counted(self.width, "qubit")
+
+    @property
+    def lines(self) -> list[str]:
+        """What the doc comment of `<Name>Ports` says of it."""
+        return [self.about(), *_wrapped(self.type)]
 
     def about(self, order: str = "") -> str:
         if self.role == NOUNS[Role.GARBAGE]:
@@ -68,9 +74,16 @@ class Side:
     def lines(self) -> list[str]:
         """What the doc comment says of it."""
         if len(self.ports) == 1:
-            return [self.ports[0].about(", least significant first" * self.has_bus)]
+            port = self.ports[0]
+            return [port.about(", least significant first" * self.has_bus), *_wrapped(port.type)]
         order = ", each port with its least significant bit first" * self.has_bus
-        ports = [f"- `{port.place}`: `{port.label}`" for port in self.ports]
+        ports = [
+            line
+            for port in self.ports
+            for line in _wrapped(
+                f"- `{port.place}`: `{port.label}`{', ' * bool(port.type)}{port.type}", "  "
+            )
+        ]
         return [f"{self.size}{order}{':' if ports else '.'}", *ports]
 
 
@@ -88,11 +101,23 @@ def sides_of(program: Program) -> list[Side]:
             name, last = next(identifiers), first + register.width - 1
             place = f"{side}[{first}]" if first == last else f"{side}[{first}..{last}]"
             place = place if register.width else side
+            type = type_text(register)
             label = port_label(register.name, name)
-            ports.append(Parameter(name, label, NOUNS[register.role], register.width, place))
+            ports.append(Parameter(name, label, NOUNS[register.role], register.width, place, type))
             first = last + 1
         sides.append(Side(side, first, ports))
     return sides
+
+
+def type_text(register: Register) -> str:
+    """A port's type, with its sign, binary point and limits. Empty if the source declares none."""
+    limits = " or ".join(dict.fromkeys(str(each.limit) for each in register.limits))
+    subject = "Each residue" if register.type and register.type.items[1:] else "It"
+    sentences = [
+        register.type and register.type.description,
+        limits and f"{subject} must be below {limits}.",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def has_several_ports(program: Program) -> bool:
@@ -123,10 +148,14 @@ def text_lines(text: str) -> list[str]:
 def meaning_lines(signature: Signature) -> list[str]:
     """What the oracle does with x and y, where outputs in place end up, and what x must be."""
     lines = textwrap.wrap(signature.meaning.summary, _COLUMNS)
-    if signature.meaning.outputs is Role.REPLACING and len(signature.outputs) > 1:
-        names = (port_label(port.name, Scope().claim(port.name)) for port in signature.outputs)
-        outputs = ", ".join(f"`{name}`" for name in names)
-        lines += textwrap.wrap(f"The outputs fill them in this order: {outputs}.", _COLUMNS)
+    replacing = [port for port in signature.outputs if port.role is Role.REPLACING]
+    names = [f"`{port_label(port.name, Scope().claim(port.name))}`" for port in replacing]
+    if len(replacing) > 1:
+        lines += _wrapped(f"The outputs fill the ports in this order: {', '.join(names)}.")
+    for name, port in zip(names, replacing, strict=True):
+        lines += _wrapped(
+            f"The output {name} has the type {port.type.description}" if port.type else ""
+        )
     if signature.assumptions:
         lines += text_lines(only_where_promised(signature.assumptions))
     return lines
@@ -160,6 +189,13 @@ def _garbage_remarks(program: Program) -> Iterator[str]:
         yield f"The adjoint computes {some(toffoli_count(adjoint), 'AND')}."
     if program.signature.garbage_width and program.circuit.profile == "base":
         yield "A call may leave a phase that depends on x, which the adjoint takes back."
+
+
+def _wrapped(text: str, indent: str = "") -> list[str]:
+    """A code span with spaces in it may run over lines."""
+    return textwrap.wrap(
+        text, _COLUMNS, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def some(count: int, noun: str) -> str:

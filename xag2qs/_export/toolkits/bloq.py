@@ -74,6 +74,11 @@ class OracleBloq(Bloq):
             for name, role, wires in self._ports
         )
 
+    @property
+    def failure_rate(self) -> float:
+        """The share of uniformly random inputs on which it may be wrong: 0 if it is exact."""
+        return self.design.program.failure_rate
+
     def build_composite_bloq(self, bb: BloqBuilder, **soquets: Any) -> dict[str, Any]:
         wires = Wires(bb)
         ports = list(zip(self.signature, self._ports, strict=True))
@@ -124,7 +129,8 @@ class OracleBloq(Bloq):
     def __str__(self) -> str:
         adjoint, controlled = self.functors
         name = self.design.program.name + "†" * adjoint
-        return f"C[{name}]" if controlled else name
+        rate = f" (approximate, failure rate {self.failure_rate:.3g})" * bool(self.failure_rate)
+        return (f"C[{name}]" if controlled else name) + rate
 
     __repr__ = __str__
 

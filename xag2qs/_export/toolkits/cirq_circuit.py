@@ -38,9 +38,13 @@ _Blocks = dict[tuple[Operation, bool], cirq.FrozenCircuit]
 def cirq_circuit(program: Program) -> cirq.Circuit:
     circuit = program.circuit
     if circuit.profile == "base":
-        return _on_all_qubits(list(_unitary(circuit, {})), circuit)
-    # Each call of a block would need measurement keys of its own, so the blocks are written out.
-    return _on_all_qubits(list(_dynamic(inlined(circuit), f"{program.name}_m")), circuit)
+        operations = list(_unitary(circuit, {}))
+    else:
+        # Each call of a block would need measurement keys of its own, so blocks are written out.
+        operations = list(_dynamic(inlined(circuit), f"{program.name}_m"))
+    if program.caveat:
+        operations.insert(0, cirq.I(cirq.LineQubit(0)).with_tags(program.caveat.strip()))
+    return _on_all_qubits(operations, circuit)
 
 
 def _on_all_qubits(operations: list[cirq.Operation], circuit: Circuit) -> cirq.Circuit:

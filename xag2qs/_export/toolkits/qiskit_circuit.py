@@ -32,11 +32,14 @@ def qiskit_circuit(program: Program) -> qiskit.QuantumCircuit:
     circuit = program.circuit
     # Qiskit knows gates by their names, and would take an oracle named `swap` for its own.
     name = f"{program.name}_oracle" if program.name in _STANDARD_GATES else program.name
+    name += "_approximate" * bool(program.failure_rate)
     ports = named_ports(program.signature, reserved=(_ANCILLAS, _RESULTS))
     registers = [qiskit.QuantumRegister(len(port.wires), port.name) for port in ports]
     if ancillas := circuit.peak_ancillas:
         registers.append(qiskit.AncillaRegister(ancillas, _ANCILLAS))
     result = qiskit.QuantumCircuit(*registers, name=name)
+    if program.failure_rate:
+        result.metadata = {"failure_rate": program.failure_rate, "caveat": program.caveat.strip()}
     if circuit.profile == "base":
         callees = name_operations(operations_of(circuit), Scope([name]))
         _UnitaryWriter({key: callee.name for key, callee in callees.items()}).write(result, circuit)
