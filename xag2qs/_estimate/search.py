@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,7 +10,8 @@ from xag2qs._compile import traced
 from xag2qs._errors import UsageError
 from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.copying import copied, input_copies
-from xag2qs._logic.port_types import PortType, parse_bits, type_of
+from xag2qs._logic.fixing import port_bits, ports_named
+from xag2qs._logic.port_types import PortType, type_of
 from xag2qs._logic.ports import cleaned
 from xag2qs._logic.promises import add_promises_kept, all_promises_of, in_words
 from xag2qs._logic.simulation import all_inputs, all_ones
@@ -168,37 +168,17 @@ def _targets(net: Xag, target: Target) -> tuple[list[Port], dict[Port, list[int]
 def _by_port(
     given: Mapping[str, Values], net: Xag, ports: list[Port], side: str
 ) -> dict[Port, list[int]]:
-    known = {port.name: port for port in ports}
-    for name in given:
-        if name not in known:
-            shown = ", ".join(list(known)[:8]) + (", ..." if len(known) > 8 else "")
-            raise UsageError(f"there is no {side} port {name!r}; the {side} ports are {shown}")
     return {
-        known[name]: _checked(values, type_of(net, known[name]), f"port {name}")
-        for name, values in given.items()
+        port: _checked(given[port.name], type_of(net, port), f"port {port.name}")
+        for port in ports_named(given, ports, side)
     }
 
 
 def _checked(values: Values, type: PortType, what: str) -> list[int]:
     """The bits for each value."""
-    problem = f"{what} needs an integer, a number as text, or a list of those, not {values!r}"
-    given = values if isinstance(values, Sequence) and not isinstance(values, str) else [values]
-    if isinstance(values, bytes | bytearray) or not given:
-        raise UsageError(problem)
-    (first, *others), found = type.items, []
-    lowest = 0 if others or first.fraction else first.lowest
-    for value in given:
-        if isinstance(value, str):
-            found.append(type.parse(value) if type.port else parse_bits(value, type.width, what))
-            continue
-        try:
-            number = operator.index(value)
-        except TypeError:
-            raise UsageError(problem) from None
-        if not lowest <= number < 1 << type.width:
-            raise UsageError(f"{number:#x} does not fit the {type.width} bits of {what}")
-        found.append(number % (1 << type.width))
-    return found
+    is_list = isinstance(values, Sequence) and not isinstance(values, str | bytes | bytearray)
+    given = values if isinstance(values, Sequence) and is_list and values else [values]
+    return [port_bits(value, type, what) for value in given]
 
 
 def _constants(given: Mapping[Port, list[int]], pair: int) -> dict[Port, list[int]]:

@@ -56,14 +56,8 @@ def _run(arguments: Namespace) -> Report:
         machine = machine or Machine()
     if arguments.grover:
         return _search(arguments, machine)
-    if (
-        arguments.fix
-        or arguments.target
-        or (arguments.solutions, arguments.max_depth) != (None, None)
-    ):
-        raise UsageError(
-            "--fix, --target, --solutions and --max-depth describe a search; add --grover"
-        )
+    if arguments.target or (arguments.solutions, arguments.max_depth) != (None, None):
+        raise UsageError("--target, --solutions and --max-depth describe a search; add --grover")
     return _one_call(options.compile_oracle(arguments), machine)
 
 
