@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import accumulate
+from random import Random
 from typing import Final
 
 from xag2qs._arithmetic import words
@@ -18,7 +19,8 @@ from xag2qs._logic.xag import Xag
 # The last step of a reduction looks up a residue for at most this many leading bits.
 _MOST_LEADING_BITS: Final = 7
 _MOST_TRIED_DIVISOR: Final = 1000
-_WITNESSES: Final = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 811, 983)
+# A composite number passes each round of the test for primes with a chance below a quarter.
+_ROUNDS: Final = 32
 
 
 def width_of(modulus: int) -> int:
@@ -32,8 +34,9 @@ def least_factor(number: int) -> int:
         if number % divisor == 0:
             return divisor
     twos = (number - 1 & 1 - number).bit_length() - 1
-    for base in _WITNESSES:  # the test of Miller and Rabin
-        power = pow(base, number >> twos, number)
+    rng = Random(number)  # For any fixed bases, there are composite numbers that pass.
+    for _ in range(_ROUNDS):  # the test of Miller and Rabin
+        power = pow(rng.randrange(2, number - 1), number >> twos, number)
         squares = accumulate(range(twos - 1), lambda x, _: x * x % number, initial=power)
         if power != 1 and number - 1 not in squares:
             return _MOST_TRIED_DIVISOR
