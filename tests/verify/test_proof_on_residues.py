@@ -17,7 +17,8 @@ from xag2qs._logic.ports import with_outputs
 from xag2qs._logic.promises import promises_of
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.proof.diagrams import is_zero_by_diagram
-from xag2qs._verify.proof.lifting import Lifting, can_be_lifted
+from xag2qs._verify.proof.formulas import FormulaLifting
+from xag2qs._verify.proof.lifting import can_be_lifted
 from xag2qs._verify.proof.optimization import RewriteProver
 from xag2qs._verify.proof.prover import Prover
 from xag2qs._words.residue_multiple import ResidueMultiple
@@ -57,7 +58,7 @@ def in_place(function, **options):
 def is_proved_on_words(contract):
     prover = RewriteProver(Watch(), 0)
     with prover.in_time_for(contract.net):
-        lifting = Lifting(contract.net, (), prover.words)
+        lifting = FormulaLifting(contract.net, (), prover.words)
         return all(lifting.proves(contract, control) for control in contract.control_values)
     raise AssertionError("the time ran out")
 

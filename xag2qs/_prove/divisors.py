@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 from xag2qs._arithmetic import modular, words
 from xag2qs._arithmetic.heap import Number
@@ -11,7 +12,19 @@ from xag2qs._logic.xag import Assumption, Xag
 from xag2qs._prove.meanings import formula_in
 from xag2qs._prove.miter import Miter
 from xag2qs._prove.polynomials import polynomial_of
+from xag2qs._words.gcd_steps import GcdStep
 from xag2qs._words.residue_quotient import Dividing
+
+
+class Divisions(Protocol):
+    """What is proved of the block of a `Dividing` operation by other means than polynomials."""
+
+    def assumes_a_unit(self, block: Xag) -> bool: ...
+    def divides(self, block: Xag) -> bool: ...
+
+
+def runs_a_gcd(net: Xag) -> bool:
+    return any(isinstance(block.notes.operation, GcdStep) for block in net.call_counts())
 
 
 class Assumptions:

@@ -19,8 +19,9 @@ from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.operation import Style, WordBlock, block_of
 from xag2qs._logic.ports import with_outputs, with_same_inputs
 from xag2qs._logic.promises import promises_of
-from xag2qs._logic.xag import Promise, Xag
+from xag2qs._logic.xag import Call, Promise, Xag
 from xag2qs._prove.claims import Claims, Lemmas
+from xag2qs._prove.divisors import Divisions, runs_a_gcd
 from xag2qs._prove.hierarchy import have_same_glue
 from xag2qs._prove.meanings import addends_in, formula_in, operands_in, total_of
 from xag2qs._prove.miter import Miter
@@ -38,13 +39,16 @@ _MOST_TABULATED_INPUTS: Final = 14
 class WordProver:
     """Every answer is a proof or says nothing. Past the deadline, a TimeoutError may come."""
 
-    def __init__(self, by_gates: Callable[[Xag, Xag], bool], deadline: float) -> None:
+    def __init__(
+        self,
+        by_gates: Callable[[Xag, Xag], bool],
+        deadline: float,
+        divisions: Divisions | None = None,
+    ) -> None:
         """`by_gates` proves networks equal that are alike gate for gate."""
-        self.deadline, self._by_gates = deadline, by_gates
+        self.deadline, self._by_gates, self._divisions = deadline, by_gates, divisions
         self.gives_its_value = cache(self._gives_its_value)
         self.are_equal_styles = cache(self._are_equal_styles)
-        # Whether an answer rests on this, which is not proved: that a binary GCD divides.
-        self.assumes_division = False
         self._agree_on = cache(self._prove_agreement)
         self._lemmas = Lemmas(self.gives_its_value, lambda: self.deadline)
 
@@ -73,11 +77,13 @@ class WordProver:
         if isinstance(operation, Preimage):
             return True  # It has no gates, and stands for its value.
         formula, usual = formula_in(operation), block_of(operation)
+        if isinstance(operation, Dividing):
+            if not (self._divisions and self._divisions.assumes_a_unit(block)):
+                return False
+            if isinstance(block, WordBlock) and runs_a_gcd(block):
+                return self._divisions.divides(block)
         if formula and block.input_count <= _MOST_TABULATED_INPUTS:
             return _gives_all_values(block, formula)
-        if isinstance(operation, Dividing) and isinstance(block, WordBlock):
-            self.assumes_division = True
-            return True
         if not isinstance(block, WordBlock):
             return self.gives_its_value(usual) and self._by_gates(usual, block)
         if formula and block.style is not Style.FEWEST_ANDS:
@@ -90,8 +96,11 @@ class WordProver:
         operation, x, y = net.notes.operation, net.input_literals, net.output_literals
         claims, result = Claims(net, self._lemmas, promises_of(net)), polynomial_of(net, Number(y))
         if formula := formula_in(operation):
-            operands = (polynomial_of(net, Number(bits)) for bits in operands_in(formula, x))
-            claim = result - formula.polynomial(*operands)
+            words = operands_in(formula, x)
+            if isinstance(formula, Dividing):  # Its own divisor has an inverse.
+                claims.meanings.may_divide = lambda call: _has_divisor(call, formula, words[0])
+            operands = [polynomial_of(net, Number(bits)) for bits in words]
+            claim = result * formula.denominator(*operands) - formula.polynomial(*operands)
             return claims.is_zero(claim, formula.modulus) and claims.is_below(y, formula.modulus)
         addends = addends_in(operation, x)
         return addends is not None and claims.is_zero(result - total_of(net, addends), 1 << len(y))
@@ -121,6 +130,12 @@ class WordProver:
             return True
         outputs = ((block, block.output_literals) for block in (ours, theirs))
         return self._by_gates(*(with_outputs(x, [y[i] for i in places]) for x, y in outputs))
+
+
+def _has_divisor(call: Call, formula: Dividing, divisor: list[int]) -> bool:
+    operation = call.block.notes.operation
+    is_alike = isinstance(operation, Dividing) and operation.modulus == formula.modulus
+    return is_alike and list(call.arguments[: len(divisor)]) == divisor
 
 
 def _gives_all_values(block: Xag, formula: ResidueOperation) -> bool:

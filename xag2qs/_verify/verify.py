@@ -44,7 +44,7 @@ def verify(
     from xag2qs._verify.emitted import simulate_oracle
     from xag2qs._verify.kickmix import KICKMIX, check_in_kickmix
     from xag2qs._verify.proof.optimization import OPTIMIZATION, REWRITES, RewriteProver
-    from xag2qs._verify.proof.prover import DIVISION, Prover
+    from xag2qs._verify.proof.prover import Prover
     from xag2qs._verify.simulate import SIMULATOR
 
     check_oracle(oracle)
@@ -75,8 +75,6 @@ def verify(
             proofs += _in_time(
                 OPTIMIZATION, lambda: [rewriting.prove_optimization(source, network)], watch
             )
-        if rewriting.words.assumes_division:
-            proofs.append(Check("lemma of the division", "not checked", DIVISION))
         checks += [replace(proof, method=Method.PROOF) for proof in proofs]
         if has_kickmix():
             checks += _in_time(KICKMIX, lambda: [check_in_kickmix(as_read[0], rng)], watch)

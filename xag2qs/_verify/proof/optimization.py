@@ -21,6 +21,7 @@ from xag2qs._prove.words import WordProver
 from xag2qs._replay.algebra import Algebra
 from xag2qs._replay.functions import Callees, Functions
 from xag2qs._replay.watch import Watch
+from xag2qs._verify.proof.division.quotients import DivisionProver
 from xag2qs._verify.report import Check
 
 OPTIMIZATION: Final = "proof of the optimisation"
@@ -50,7 +51,8 @@ class RewriteProver:
     def __init__(self, watch: Watch, seed: int) -> None:
         self._watch, self._seed = watch, seed
         self._is_proved = cache(self._prove_equal)
-        self.words = WordProver(self._is_proved, 0)
+        self.divisions = DivisionProver(watch)
+        self.words = WordProver(self._is_proved, 0, self.divisions)
 
     def prove_words(self, rewrites: Sequence[tuple[Xag, Xag]]) -> Check:
         for before, after in rewrites:

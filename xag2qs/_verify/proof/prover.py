@@ -38,7 +38,9 @@ from xag2qs._replay.functions import Callees, Fixed, Functions
 from xag2qs._replay.symbolic import replay_on_symbols
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.proof.diagrams import is_zero_by_diagram
-from xag2qs._verify.proof.lifting import Lifting, can_be_lifted
+from xag2qs._verify.proof.division.quotients import divides_in_place
+from xag2qs._verify.proof.formulas import FormulaLifting
+from xag2qs._verify.proof.lifting import UnprovedError, can_be_lifted
 from xag2qs._verify.proof.local import MOST_ATOMS, LocalAlgebra, TooManyAtomsError
 from xag2qs._verify.proof.optimization import (
     UNDECIDED,
@@ -47,16 +49,15 @@ from xag2qs._verify.proof.optimization import (
     seconds_to_compare,
 )
 from xag2qs._verify.proof.ranges import Ranges
+from xag2qs._verify.proof.ripples import RippleLifting
 from xag2qs._verify.proof.rows import in_rows
 from xag2qs._verify.proof.tables import has_tables
 from xag2qs._verify.report import Check
-from xag2qs._words.residue_quotient import ResidueQuotient
 
-DIVISION: Final = "that the steps of the binary GCD make a division is argued only on paper"
-
-_MOST_DIVIDED_BITS: Final = 12
 _UNKEPT: Final = "it is not shown that the calls keep their blocks' promises"
 _SHARE_BEFORE_DIAGRAMS: Final = 0.04
+_SHARE_FOR_RIPPLES: Final = 0.5
+_MOST_RIPPLE_STEPS: Final = 100_000
 _MOST_SELECTORS: Final = 3
 _LEAST_SELECTED_BITS: Final = 10
 _MOST_INLINED_STEPS: Final = 5_000_000
@@ -66,13 +67,15 @@ class _Means(IntEnum):
     CANCELLING = 0
     LOCAL_IDENTITIES = 1
     SAT = 2
-    WORDS = 3
+    DIAGRAM = 3
+    WORDS = 4
 
 
 _DESCRIPTIONS: Final = {
     _Means.CANCELLING: "symbolic replay",
     _Means.LOCAL_IDENTITIES: "symbolic replay and local identities",
     _Means.SAT: "symbolic replay and SAT",
+    _Means.DIAGRAM: "a decision diagram",
     _Means.WORDS: "identities of words",
 }
 
@@ -84,9 +87,16 @@ class _Case(NamedTuple):
 
 def _cases(contract: Contract) -> list[_Case]:
     """With a constant on its selector, a conditional is one branch, which its circuit mirrors."""
-    wires = _selectors(contract)
-    choices = [tuple(zip(wires, bits, strict=True)) for bits in product((0, 1), repeat=len(wires))]
+    selectors = ([(wire, 0), (wire, 1)] for wire in _selectors(contract))
+    choices = [(*_zeros(contract), *each) for each in product(*selectors)]
     return [_Case(control, fixed) for control in contract.control_values for fixed in choices]
+
+
+def _zeros(contract: Contract) -> Fixed:
+    """The inputs that are promised to be zero, so that results can take their wires."""
+    ports = (x for x in promises_of(contract.net) if x.limit == 1)
+    wires = {port.start + place for port in ports for place in range(port.width)}
+    return tuple((wire, 0) for wire in contract.signature.updated_wires if wire in wires)
 
 
 def _selectors(contract: Contract) -> list[int]:
@@ -119,7 +129,7 @@ class Prover:
 
     def __init__(self, watch: Watch, rewrites: RewriteProver | None = None) -> None:
         self._watch, self._rewrites = watch, rewrites or RewriteProver(watch, 0)
-        self._lifting = lru_cache(maxsize=2)(partial(Lifting, words=self._rewrites.words))
+        self._lifting = lru_cache(maxsize=2)(partial(FormulaLifting, words=self._rewrites.words))
         self._in_rows = lru_cache(maxsize=1)(self._equal_in_rows)
         self._functions: Functions | None = None
         self._last_forward: Contract | None = None
@@ -136,10 +146,8 @@ class Prover:
         if rows := self._in_rows(contract.net, tuple(contract.signature.updated_wires)):
             contract = replace(contract, net=rows)
         name, forward = f"proof{contract.suffix}", self._last_forward
-        if _divides_in_place(contract):
-            self._conditional.add(contract.net)
-            self._assuming.add(contract.net)
-            return Check(name, "not checked", DIVISION)
+        if divides_in_place(contract):
+            return self._prove_division(contract, name)
         if not contract.functors.adjoint:
             self._last_forward = contract
         # An adjoint retraces the steps of the form before it, which are the best guide to it.
@@ -149,9 +157,21 @@ class Prover:
             means = max(self._prove_case(contracts, case) for case in _cases(contract))
         except _OpenError as error:
             return Check(name, "not checked", str(error))
-        if means >= _Means.SAT and promises_of(contract.net):
+        if _zeros(contract) or (means >= _Means.SAT and promises_of(contract.net)):
             self._conditional.add(contract.net)
         return Check(name, "proved", f"all inputs, results and phases, by {_DESCRIPTIONS[means]}")
+
+    def _prove_division(self, contract: Contract, name: str) -> Check:
+        """The circuit and the gates of its block are each shown to give the quotient."""
+        self._conditional.add(contract.net)
+        self._assuming.add(contract.net)
+        try:
+            self._rewrites.divisions.prove_circuit(contract)
+        except UnprovedError as error:
+            return Check(name, "not checked", str(error))
+        if not self._rewrites.gives_its_value(contract.net):
+            return Check(name, "not checked", "it is not shown that the gates of the block divide")
+        return Check(name, "proved", "all inputs, results and phases, by induction on a binary GCD")
 
     def _equal_in_rows(self, block: Xag, updated: Sequence[int]) -> Xag | None:
         words = self._rewrites.words
@@ -246,8 +266,27 @@ class Prover:
             ) from None
         if not algebra.open_claims:
             return _Means.LOCAL_IDENTITIES
+        if self._is_proved_as_ripples(contract, control):
+            return _Means.DIAGRAM
         self._ask_solver(contract, case, algebra)
         return _Means.SAT
+
+    def _is_proved_as_ripples(self, contract: Contract, control: int) -> bool:
+        """For the moves that an operation offers in place, which need all that it assumes."""
+        net, is_in_place = contract.net, contract.signature.updated_wires
+        if (
+            net.notes.operation
+            and is_in_place
+            and contract.circuit.calls
+            and can_be_lifted(contract)
+        ):
+            with suppress(UnprovedError, TimeoutError):
+                seconds = _SHARE_FOR_RIPPLES * seconds_to_compare(net, self._watch)
+                if contract.step_count() <= _MOST_RIPPLE_STEPS:
+                    RippleLifting(net, time.monotonic() + seconds).prove(contract, control)
+                    self._assuming.update([net] * bool(net.notes.assumptions))
+                    return True
+        return False
 
     def _ask_solver(self, contract: Contract, case: _Case, algebra: LocalAlgebra) -> None:
         if contract.net in self._too_hard:
@@ -306,13 +345,6 @@ class Prover:
             if cause := fault_on(contract, x, y, self._watch):
                 raise VerificationError(f"proof{contract.suffix}", cause, x)
         raise _OpenError("its calls do not match the network's, and are too many to write out")
-
-
-def _divides_in_place(contract: Contract) -> bool:
-    """Its erasures rest on the invariants of a GCD, which SAT finds only for a few bits."""
-    is_quotient = isinstance(contract.net.notes.operation, ResidueQuotient)
-    is_wide = contract.net.input_count > _MOST_DIVIDED_BITS
-    return is_quotient and is_wide and bool(contract.signature.updated_wires)
 
 
 def _inlined(contract: Contract) -> Contract:
