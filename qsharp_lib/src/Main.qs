@@ -1,5 +1,5 @@
 export Gates.AND, Gates.UnitaryAND, Gates.MeasureOut;
-export Registers.AddParity, Registers.AddToEach, Registers.CheckLength;
+export Registers.AddParity, Registers.AddToEach, Registers.CheckLength, Registers.CnotEach;
 export Control.ApplyControlledXor, Control.ApplyControlledPhase;
 export Control.ApplyControlledInPlace;
 export Control.ApplyWithControl, Control.WithOneControl;

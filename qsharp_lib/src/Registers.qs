@@ -15,6 +15,14 @@ operation AddToEach(source : Qubit, targets : Qubit[]) : Unit is Adj {
 }
 
 /// # Summary
+/// Adds each of `sources` into the qubit in the same place of `targets`.
+operation CnotEach(sources : Qubit[], targets : Qubit[]) : Unit is Adj {
+    for i in 0..Length(sources) - 1 {
+        CNOT(sources[i], targets[i]);
+    }
+}
+
+/// # Summary
 /// Fails, naming the register by `label`, unless it has `expected` qubits.
 function CheckLength(label : String, register : Qubit[], expected : Int) : Unit {
     if Length(register) != expected {

@@ -65,6 +65,10 @@ operation ParityHelpersAreCnots() : Unit {
         CNOT(qs[0], qs[1]);
         CNOT(qs[0], qs[2]);
     });
+    CheckSame(4, qs => CnotEach(qs[0..1], qs[2..3]), qs => {
+        CNOT(qs[0], qs[2]);
+        CNOT(qs[1], qs[3]);
+    });
 }
 
 @Config(Unrestricted)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from xag2qs._arithmetic.heap import Number, signed_digits
 from xag2qs._arithmetic.ripples import rows_of
 from xag2qs._arithmetic.words import resize
+from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.executor import Executor
 from xag2qs._logic.xag import FALSE, TRUE
 from xag2qs._words.adders import Row, add_and, add_row, bit_on, invert, wire_of
@@ -50,7 +51,12 @@ class Update(NamedTuple):
     def apply(
         self, executor: Executor, ancillas: float, backward: bool, control: int | None = None
     ) -> None:
-        """To subtract is to add into the complement."""
+        """Backward, the steps are reversed, unless they measure. Then it adds into complements."""
+        if backward:
+            self.apply(forward := Executor(executor.task), ancillas, False, control)
+            if not (circuit := forward.circuit()).bits:
+                executor.run(inverse(circuit), range(circuit.inputs))
+                return
         on = TRUE if control is None else bit_on(control)
         invert(executor, () if backward else self.inverted, on)
         for row in reversed(self.rows) if backward else self.rows:
@@ -73,6 +79,7 @@ def _masked(executor: Executor, row: Row, on: int) -> Iterator[Row]:
         add_and(executor, [bit], wire_of(on), wire)
     bits = {FALSE: FALSE, TRUE: on} | {bit: bit_on(wire) for bit, wire in wires.items()}
     yield Row(row.targets, [bits[bit] for bit in row.bits], bits[row.carry])
-    for bit, wire in wires.items():
+    for bit, wire in reversed(wires.items()):
         add_and(executor, [bit], wire_of(on), wire, undo=True)
+    for wire in wires.values():
         executor.wires.release(wire)

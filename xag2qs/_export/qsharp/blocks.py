@@ -13,7 +13,7 @@ from xag2qs._circuit.signature import Register, Role
 from xag2qs._export.qsharp import describe
 from xag2qs._export.qsharp.body import BodyWriter
 from xag2qs._export.qsharp.layout import INDENT, operation_head
-from xag2qs._export.qsharp.mirrors import adjoint_is_inverse, is_self_adjoint
+from xag2qs._export.qsharp.mirrors import is_inverse, is_self_adjoint
 from xag2qs._export.qsharp.names import Scope, block_name
 from xag2qs._export.qsharp.registers import Variable
 from xag2qs._export.qsharp.statements import Callee
@@ -116,7 +116,7 @@ def _specializations(
         return [f"{INDENT}{keyword} ... {{", *lines, INDENT + "}"]
 
     body = writer.body(operation.circuit, parameters, scope, depth=2)
-    if not (body.is_table or cached) and adjoint_is_inverse(operation):
+    if not (body.is_table or cached) and is_inverse(operation.circuit, operation.adjoint):
         yield from (line.removeprefix(INDENT) for line in body.lines)
         return
     yield from specialization("body", operation.circuit, body.lines)

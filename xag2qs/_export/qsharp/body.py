@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Final, Literal, NamedTuple
 
 from xag2qs._circuit.circuit import AND, Circuit, Operation
+from xag2qs._export.loops import Statement, numbers_of
 from xag2qs._export.qsharp.layout import INDENT
-from xag2qs._export.qsharp.loops import Statement, numbers_of
 from xag2qs._export.qsharp.names import Scope
 from xag2qs._export.qsharp.printer import statement_lines
 from xag2qs._export.qsharp.registers import Registers, Variable
-from xag2qs._export.qsharp.statements import Callee, circuit_statements
+from xag2qs._export.qsharp.statements import Callee, Outline
 from xag2qs._export.qsharp.table import table_lines
 
 Form = Literal["auto", "statements", "table"]
@@ -21,9 +22,11 @@ Form = Literal["auto", "statements", "table"]
 # Past these nobody reads the statements, and the QDK is slow to load them.
 _MOST_READABLE_ANDS: Final = 400
 _MOST_READABLE_STEPS: Final = 8000
-# A longer circuit with calls may fold into few statements, so its indices are counted instead.
+# A longer circuit may fold into few statements, so its indices are counted instead.
 _MOST_FOLDED_STEPS: Final = 400_000
 _MOST_READABLE_INDICES: Final = 16_000
+# A table loads as fast as one index for so many steps. It would hide any calls.
+_STEPS_FOR_AN_INDEX: Final = 8
 _SAMPLES, _SAMPLED_STEPS = 3, 4000
 
 _CALLED: Final = re.compile(r"\b([A-Za-z]\w*)\(")
@@ -53,10 +56,14 @@ class BodyWriter:
     ) -> Body:
         """`parameters` hold x and y. Statements name the same wires by `ports`, if given."""
         scope, margin = scope.inner(), INDENT * depth
-        ancillas = Variable(scope.claim("anc"), circuit.ancillas)
+        outline = Outline(circuit) if self._may_fold(circuit) else None
+        name = "carries" if outline and outline.ancillas_are_carries else "anc"
+        ancillas = Variable(scope.claim(name), circuit.ancillas)
         lines = [f"{margin}use {ancillas.name} = Qubit[{ancillas.width}];"] * bool(ancillas.width)
         registers = Registers([*(ports or parameters), ancillas])
-        statements = self._readable_statements(circuit, registers)
+        statements = outline.statements(self.gate, registers, self.callees) if outline else None
+        if statements and _size(statements) > self._most_indices(circuit):
+            statements = None
         if statements is None:
             variables = [*parameters, ancillas]
             lines += table_lines(circuit, self.gate, variables, self.callees, scope, depth)
@@ -72,33 +79,33 @@ class BodyWriter:
         self.called.update(_CALLED.findall("\n".join(line for line in lines if "(" in line)))
         return Body(lines, statements is None)
 
-    def _readable_statements(
-        self, circuit: Circuit, registers: Registers
-    ) -> list[Statement] | None:
-        short = (
-            len(circuit.steps) <= _MOST_READABLE_STEPS
-            and sum(step[0] == AND for step in circuit.steps) <= _MOST_READABLE_ANDS
-        )
-        if self.form == "table":
-            return None
-        if self.form == "auto" and not short and not self._may_fold(circuit, registers):
-            return None
-        statements = circuit_statements(circuit, self.gate, registers, self.callees)
-        few = max(len(statements), len(numbers_of(statements))) <= _MOST_READABLE_INDICES
-        return statements if few or not circuit.calls or self.form == "statements" else None
+    def _most_indices(self, circuit: Circuit) -> float:
+        steps = circuit.steps
+        if self.form == "statements":
+            return math.inf
+        if circuit.calls:
+            return _MOST_READABLE_INDICES
+        is_short = len(steps) <= _MOST_READABLE_STEPS
+        if is_short and sum(step[0] == AND for step in steps) <= _MOST_READABLE_ANDS:
+            return math.inf
+        return min(len(steps) / _STEPS_FOR_AN_INDEX, _MOST_READABLE_INDICES)
 
-    def _may_fold(self, circuit: Circuit, registers: Registers) -> bool:
+    def _may_fold(self, circuit: Circuit) -> bool:
         """Folding a long circuit is slow, so it is first tried on a few stretches."""
         steps = circuit.steps
-        if not circuit.calls or len(steps) > _MOST_FOLDED_STEPS:
-            return False
-        if len(steps) <= 2 * _SAMPLES * _SAMPLED_STEPS:
-            return True
+        if self.form != "auto":
+            return self.form == "statements"
+        if not _SAMPLES * _SAMPLED_STEPS * 2 < len(steps) <= _MOST_FOLDED_STEPS:
+            return len(steps) <= _MOST_FOLDED_STEPS
         # Each stretch may stand for the whole, of which `within` spares up to a half.
-        most = 4 * _MOST_READABLE_INDICES * _SAMPLED_STEPS / len(steps)
+        most = 4 * self._most_indices(circuit) * _SAMPLED_STEPS / len(steps)
+        registers = Registers([Variable("q", circuit.wire_count)])
         for start in range(0, len(steps) - _SAMPLED_STEPS, len(steps) // _SAMPLES):
-            stretch = replace(circuit, steps=steps[start : start + _SAMPLED_STEPS])
-            statements = circuit_statements(stretch, self.gate, registers, self.callees)
-            if len(numbers_of(statements)) <= most:
+            stretch = Outline(replace(circuit, steps=steps[start : start + _SAMPLED_STEPS]))
+            if _size(stretch.statements(self.gate, registers, self.callees)) <= most:
                 return True
         return False
+
+
+def _size(statements: Sequence[Statement]) -> int:
+    return max(len(statements), len(numbers_of(statements)))

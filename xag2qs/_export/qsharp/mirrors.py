@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
+from xag2qs._circuit.calls import placed_steps
 from xag2qs._circuit.circuit import (
     AND,
     CALL,
@@ -22,6 +25,7 @@ from xag2qs._circuit.circuit import (
     X,
     Z,
 )
+from xag2qs._export.loops import Repeat
 
 _INVERSE_KIND = {X: X, CNOT: CNOT, AND: UNAND, UNAND: AND, Z: Z, CZ: CZ, TOFFOLI: TOFFOLI}
 # How many of the nearest, and of the farthest, inverses of a step to try.
@@ -32,13 +36,22 @@ def is_self_adjoint(operation: Operation) -> bool:
     return operation.adjoint is operation.circuit or operation.adjoint == operation.circuit
 
 
-def adjoint_is_inverse(operation: Operation) -> bool:
-    """Whether the adjoint circuit is the one that Q# would generate from the body."""
-    body, adjoint = operation.circuit, operation.adjoint
-    if (body.ancillas, len(body.steps)) != (adjoint.ancillas, len(adjoint.steps)):
+def is_inverse(body: Circuit, adjoint: Circuit) -> bool:
+    """Whether Q# may generate the adjoint from the body, since it has the inverse of each step.
+
+    The order of the steps and the numbers of the ancillas may differ.
+    """
+    sizes = {(each.qubits, len(each.steps), each.bits) for each in (body, adjoint)}
+    if len(sizes) > 1 or body.bits:
         return False
-    numbers: dict[Call, int] = {}
-    return _comparable(adjoint, numbers) == _comparable(body, numbers, inverted=True)[::-1]
+    ports, numbers = body.inputs + body.outputs, dict[Call, int]()
+
+    def census(circuit: Circuit, inverted: bool) -> Counter[Step]:
+        calls, wires = dict[Call, int](), [*range(ports), *[ports] * circuit.ancillas]
+        merged = replace(circuit, steps=placed_steps(circuit, wires, 0, calls), calls=[*calls])
+        return Counter(_comparable(merged, numbers, inverted))
+
+    return census(body, True) == census(adjoint, False)
 
 
 def _comparable(circuit: Circuit, numbers: dict[Call, int], inverted: bool = False) -> list[Step]:
@@ -54,7 +67,7 @@ def _comparable(circuit: Circuit, numbers: dict[Call, int], inverted: bool = Fal
 
 
 class Mirrors:
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, repeats: Sequence[Repeat]) -> None:
         numbers: dict[Call, int] = {}
         self._steps = steps = _comparable(circuit, numbers)
         self._inverses = _comparable(circuit, numbers, inverted=True)
@@ -62,6 +75,13 @@ class Mirrors:
         for place, step in enumerate(steps):
             self._places[step].append(place)
         self._bits_before = [0, *accumulate(step[0] in (MEASURE, COMBINE) for step in steps)]
+        self._repeats: list[Repeat | None] = [None] * len(steps)
+        written = [True] * len(steps)
+        for repeat in repeats:
+            start, stop = repeat.start, repeat.stop
+            self._repeats[start:stop] = [repeat] * (stop - start)
+            written[start + repeat.period : stop] = [False] * (stop - start - repeat.period)
+        self._written_before = [0, *accumulate(written)]
 
     def find(self, start: int, stop: int) -> tuple[int, int] | None:
         """A `length` and an `end <= stop`: the `length` steps before `end` undo those at `start`.
@@ -87,7 +107,9 @@ class Mirrors:
 
     def _reads_well(self, start: int, length: int, last: int) -> bool:
         """A short mirror around a long stretch is chance, not structure."""
-        between = last + 1 - start - 2 * length
+        if self._cuts_a_loop(start, length, last):
+            return False
+        between = self._written_before[last + 1 - length] - self._written_before[start + length]
         inverses = self._inverses[start : start + length]
         undoings = {step for step in inverses if step[0] in (UNAND, CALL)}
         if not undoings:
@@ -96,3 +118,10 @@ class Mirrors:
             return False
         # What is undone in between belongs with that undoing, not with a later twin's.
         return undoings.isdisjoint(self._steps[start + length : last + 1 - length])
+
+    def _cuts_a_loop(self, start: int, length: int, last: int) -> bool:
+        """Whether it would take a few rounds off one, as the last carry of a ripple does."""
+        first, second = self._repeats[start], self._repeats[last]
+        if first and first is second:
+            return last - start >= first.period
+        return any(x and length < x.period * (x.rounds - 1) for x in (first, second))

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Final, NamedTuple
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import islice
+from typing import Final
 
+from xag2qs._export.loops import Index, Loop, Statement, moved, numbers_of, shapes_of
 from xag2qs._export.qsharp.layout import INDENT, call_lines
-from xag2qs._export.qsharp.loops import (
+from xag2qs._export.qsharp.names import Scope
+from xag2qs._export.qsharp.shapes import (
     BIT,
     INDEX,
     NEW_BIT,
@@ -15,37 +18,12 @@ from xag2qs._export.qsharp.loops import (
     Branch,
     Conjugation,
     Invocation,
-    Loop,
-    Shape,
-    Statement,
-    numbers_of,
-    shapes_of,
 )
-from xag2qs._export.qsharp.names import Scope
 
 _FIELD: Final = re.compile("|".join(map(re.escape, (INDEX, BIT, NEW_BIT))))
 _COUNTERS: Final = "ijklnpqr"
-
-
-class _Index(NamedTuple):
-    """A constant, plus a stride times the counter of each loop that moves it."""
-
-    constant: int
-    terms: tuple[tuple[int, str], ...] = ()
-
-    def __str__(self) -> str:
-        if not self.terms:
-            return str(self.constant)
-        added, taken = [], []
-        for stride, counter in self.terms:
-            term = counter if abs(stride) == 1 else f"{abs(stride)} * {counter}"
-            if stride > 0:
-                added.append(term)
-            else:
-                taken.append(term)
-        if self.constant:
-            added.append(str(self.constant))
-        return " - ".join([" + ".join(added), *taken])
+_ZERO, _ONE = Index(0), Index(1)
+_MOST_RANGES: Final = 8
 
 
 def statement_lines(
@@ -69,12 +47,12 @@ class _Printer:
         self._open_loops = 0
 
     def lines(self, statements: Sequence[Statement], depth: int) -> list[str]:
-        return self._block(shapes_of(statements), map(_Index, numbers_of(statements)), depth)
+        return self._block(shapes_of(statements), map(Index, numbers_of(statements)), depth)
 
-    def _block(self, shapes: Sequence[Shape], indices: Iterator[_Index], depth: int) -> list[str]:
+    def _block(self, shapes: Sequence[Hashable], indices: Iterator[Index], depth: int) -> list[str]:
         return [line for shape in shapes for line in self._shape(shape, indices, depth)]
 
-    def _shape(self, shape: Shape, indices: Iterator[_Index], depth: int) -> list[str]:
+    def _shape(self, shape: Hashable, indices: Iterator[Index], depth: int) -> list[str]:
         margin = INDENT * depth
         match shape:
             case Invocation(callee, arguments):
@@ -93,20 +71,24 @@ class _Printer:
                     *(margin + "} apply {", *self._block(apply, indices, depth + 1)),
                     margin + "}",
                 ]
+        assert isinstance(shape, Loop)
         return self._loop(shape, indices, depth)
 
-    def _loop(self, loop: Loop, indices: Iterator[_Index], depth: int) -> list[str]:
-        moves = any(loop.strides)
-        counter = self._counter() if moves else "_"
-        moved = [
-            _Index(index.constant, (*index.terms, (stride, counter))) if stride else index
-            for stride, index in zip(loop.strides, indices, strict=False)
-        ]
+    def _loop(self, loop: Loop, indices: Iterator[Index], depth: int) -> list[str]:
+        rounds, first = next(indices), list(islice(indices, len(loop.strides)))
+        counter, rounds_text = "_", f"1..{_text(rounds)}"
+        if moves := any(loop.strides):
+            counter = self._counter()
+            start, step = _plainest_range(first, loop.strides, counter)
+            rounds_text = "..-1.." if step < 0 else ".."
+            rounds_text = rounds_text.join(
+                map(_text, (start, start.plus(rounds.plus(_ONE, -1), step)))
+            )
+            first = moved(first, loop.strides, _rounds_done(start, step, counter))
         self._open_loops += moves
-        body = self._block(loop.body, iter(moved), depth + 1)
+        body = self._block(loop.body, iter(first), depth + 1)
         self._open_loops -= moves
-        rounds = f"0..{loop.rounds - 1}" if moves else f"1..{loop.rounds}"
-        return [f"{INDENT * depth}for {counter} in {rounds} {{", *body, INDENT * depth + "}"]
+        return [f"{INDENT * depth}for {counter} in {rounds_text} {{", *body, INDENT * depth + "}"]
 
     def _counter(self) -> str:
         if self._open_loops == len(self._counters):
@@ -114,13 +96,41 @@ class _Printer:
             self._counters.append(self._scope.claim(next(free, "i")))
         return self._counters[self._open_loops]
 
-    def _fill(self, text: str, indices: Iterator[_Index]) -> str:
+    def _fill(self, text: str, indices: Iterator[Index]) -> str:
         return _FIELD.sub(lambda field: self._value(field[0], next(indices)), text)
 
-    def _value(self, field: str, index: _Index) -> str:
+    def _value(self, field: str, index: Index) -> str:
         if field == INDEX:
-            return str(index)
+            return _text(index)
         self.bits_are_array |= bool(index.terms)
         if self.bits_are_array:
-            return f"{self.bits}[{index}]"
-        return f"let {self.bits}{index}" if field == NEW_BIT else f"{self.bits}{index}"
+            return f"{self.bits}[{_text(index)}]"
+        return (
+            f"let {self.bits}{index.constant}"
+            if field == NEW_BIT
+            else f"{self.bits}{index.constant}"
+        )
+
+
+def _plainest_range(first: list[Index], strides: Sequence[int], counter: str) -> tuple[Index, int]:
+    """Where the counter starts, and its step, so that the indices have the fewest terms."""
+
+    def clutter(choice: tuple[Index, int]) -> int:
+        indices = moved(first, strides, _rounds_done(*choice, counter))
+        return sum(bool(x.constant) + sum(2 + (s < 0) for s, _ in x.terms) for x in indices)
+
+    followed = [pair for pair in zip(first, strides, strict=True) if abs(pair[1]) == 1]
+    return min([(_ZERO, 1), *islice(dict.fromkeys(followed), _MOST_RANGES)], key=clutter)
+
+
+def _rounds_done(start: Index, step: int, counter: str) -> Index:
+    return Index(0, ((step, counter),)).plus(start, -step)
+
+
+def _text(index: Index) -> str:
+    added, taken = list[str](), list[str]()
+    for stride, counter in (*index.terms, (index.constant, "")):
+        factors = [str(abs(stride))] * (abs(stride) != 1 or not counter) + [counter] * bool(counter)
+        if stride:
+            (added if stride > 0 else taken).append(" * ".join(factors))
+    return " - ".join([" + ".join(added) or "0", *taken])

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Final, NamedTuple
 
-from xag2qs._export.qsharp.loops import INDEX
+from xag2qs._export.qsharp.shapes import INDEX
 
 _SHORTEST_SLICE: Final = 3
 _SHORTEST_STRIDED_SLICE: Final = 4
@@ -77,6 +77,14 @@ class Registers:
         if len(parts) > _MOST_ADDED_ARRAYS:
             return Expression(f"Std.Arrays.Flattened([{', '.join(parts)}])", tuple(numbers))
         return Expression(" + ".join(parts) or "[]", tuple(numbers))
+
+    def listed(self, wires: Sequence[int]) -> Expression:
+        """As `array`, but a few wires are spelt out, so that the rounds of a loop look alike."""
+        if len(wires) >= _SHORTEST_STRIDED_SLICE:
+            return self.array(wires)
+        qubits = list(map(self.qubit, wires))
+        numbers = tuple([number for qubit in qubits for number in qubit.numbers])
+        return Expression(f"[{', '.join(qubit.text for qubit in qubits)}]", numbers)
 
     def arguments(self, parameters: Iterable[Variable], wires: Sequence[int]) -> list[Expression]:
         """The wires, shared out among the parameters."""

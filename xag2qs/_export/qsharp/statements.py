@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Final, NamedTuple
 
 from xag2qs._circuit.circuit import (
@@ -25,23 +25,15 @@ from xag2qs._circuit.circuit import (
     X,
     Z,
 )
-from xag2qs._export.qsharp.loops import (
-    BIT,
-    NEW_BIT,
-    Assignment,
-    Branch,
-    Conjugation,
-    Invocation,
-    Statement,
-    numbers_of,
-    shapes_of,
-    with_loops,
-)
+from xag2qs._export.loops import Repeat, Statement, StepLoops, numbers_of, shapes_of, with_loops
 from xag2qs._export.qsharp.mirrors import Mirrors, is_self_adjoint
 from xag2qs._export.qsharp.registers import Expression, Registers, Variable
+from xag2qs._export.qsharp.shapes import BIT, NEW_BIT, Assignment, Branch, Conjugation, Invocation
 
 _DEEPEST_NESTING: Final = 4
 _FEWEST_FOR_APPLY_TO_EACH: Final = 3
+_FEWEST_FOR_CNOT_EACH: Final = 8
+_SHORTEST_PIECE: Final = 4  # of its arrays, that is worth a slice
 
 
 class Callee(NamedTuple):
@@ -49,13 +41,6 @@ class Callee(NamedTuple):
 
     name: str
     parameters: list[Variable]
-
-
-def circuit_statements(
-    circuit: Circuit, gate: str, registers: Registers, callees: Mapping[Operation, Callee]
-) -> list[Statement]:
-    """The steps as statements, in the same order and with no gate added. `gate` is the AND."""
-    return _Writer(circuit, gate, registers, callees).block(0, len(circuit.steps), 1)
 
 
 def callee_text(call: Call, callees: Mapping[Operation, Callee]) -> str:
@@ -70,24 +55,52 @@ def _condition(step: Step) -> int | None:
 
 
 def _invocation(callee: str, arguments: Sequence[Expression], is_block: bool = False) -> Statement:
-    shape = Invocation(callee, tuple([argument.text for argument in arguments]), is_block)
-    return Statement(shape, tuple([n for argument in arguments for n in argument.numbers]))
+    shape = Invocation(callee, tuple([argument.text for argument in arguments]))
+    numbers = tuple([number for argument in arguments for number in argument.numbers])
+    return Statement(shape, numbers, is_gate=not is_block)
+
+
+class Outline:
+    """The loops and mirrors of a circuit."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit, self.loops = circuit, StepLoops(circuit)
+        self._repeats = list(self.loops.between(0, len(circuit.steps)))
+        self.mirrors = Mirrors(circuit, self._repeats)
+
+    @property
+    def ancillas_are_carries(self) -> bool:
+        """Whether one loop fills about all ancillas, each by an AND with the one before it."""
+        return any(map(self._is_ripple, self._repeats))
+
+    def statements(
+        self, gate: str, registers: Registers, callees: Mapping[Operation, Callee]
+    ) -> list[Statement]:
+        """The steps in the same order, and with no gate added. `gate` is the AND."""
+        return _Writer(self, gate, registers, callees).block(0, len(self.circuit.steps), 1)
+
+    def _is_ripple(self, repeat: Repeat) -> bool:
+        circuit = self.circuit
+        steps = circuit.steps[repeat.start : repeat.start + 2 * repeat.period]
+        match [step for step in steps if step[0] == AND]:
+            case [(_, _, _, carry), (_, a, b, target)] if carry in (a, b) and target == carry + 1:
+                is_ancilla = carry >= circuit.inputs + circuit.outputs
+                return is_ancilla and 2 * repeat.rounds > circuit.ancillas
+        return False
 
 
 class _Writer:
     def __init__(
-        self, circuit: Circuit, gate: str, registers: Registers, callees: Mapping[Operation, Callee]
+        self, outline: Outline, gate: str, registers: Registers, callees: Mapping[Operation, Callee]
     ) -> None:
-        self._circuit = circuit
+        self._circuit, self._loops, self._mirrors = outline.circuit, outline.loops, outline.mirrors
         self._registers = registers
         self._callees = callees
-        self._mirrors = Mirrors(circuit)
         self._gates = {X: "X", Z: "Z", CZ: "CZ", AND: gate, UNAND: f"Adjoint {gate}"}
         self._gates[TOFFOLI] = "CCNOT"
         self._calls: dict[Call, Statement] = {}
 
     def block(self, start: int, stop: int, depth: int) -> list[Statement]:
-        steps = self._circuit.steps
         statements: list[Statement] = []
         written = start
         while start < stop and depth <= _DEEPEST_NESTING:
@@ -96,13 +109,20 @@ class _Writer:
                 start += 1
                 continue
             length, end = mirror
-            statements += self._flat(steps[written:start])
+            statements += self._stretch(written, start)
             within = self.block(start, start + length, depth + 1)
             apply = self.block(start + length, end - length, depth + 1)
             shape = Conjugation(shapes_of(within), shapes_of(apply))
             statements.append(Statement(shape, numbers_of(within + apply)))
             written = start = end
-        return with_loops([*statements, *self._flat(steps[written:stop])])
+        return with_loops([*statements, *self._stretch(written, stop)])
+
+    def _stretch(self, start: int, stop: int) -> Iterator[Statement]:
+        """No statement joins gates of two rounds of a loop."""
+        repeats = (each for each in self._loops.between(start, stop) if each.period > 1)
+        cuts = [cut for each in repeats for cut in range(each.start, each.stop + 1, each.period)]
+        for first, last in pairwise([start, *cuts, stop]):
+            yield from self._flat(self._circuit.steps[first:last])
 
     def _flat(self, steps: list[Step]) -> Iterator[Statement]:
         for bit, group in groupby(steps, _condition):
@@ -144,14 +164,17 @@ class _Writer:
         return self._calls[call]
 
     def _cnots(self, pairs: list[tuple[int, int]]) -> Iterator[Statement]:
-        """One statement for each swap, and for each run with one target or one source."""
-        qubit, array = self._registers.qubit, self._registers.array
+        """One statement for each swap, for words side by side, and for one target or source."""
+        qubit, array = self._registers.qubit, self._registers.listed
         start = 0
         while start < len(pairs):
             source, target = pairs[start]
             if _is_swap(pairs, start):
                 count = 3
                 yield _invocation("SWAP", [qubit(source), qubit(target)])
+            elif (count := _layer_length(pairs, start)) >= _FEWEST_FOR_CNOT_EACH:
+                words = zip(*pairs[start : start + count], strict=True)
+                yield _invocation("CnotEach", [array(word) for word in words])
             elif (count := _run_length(pairs, start, shared=1)) > 1:
                 sources = [a for a, _ in pairs[start : start + count]]
                 yield _invocation("AddParity", [array(sources), qubit(target)])
@@ -165,6 +188,21 @@ class _Writer:
 
 def _is_swap(pairs: list[tuple[int, int]], start: int) -> bool:
     return pairs[start + 1 : start + 3] == [pairs[start][::-1], pairs[start]]
+
+
+def _layer_length(pairs: list[tuple[int, int]], start: int) -> int:
+    """How many CNOTs from `start` share no wire, and lie mostly on slices."""
+    used, end, piece, strides = set[int](), start, 0, (0, 0)
+    for place in range(start, len(pairs)):
+        (a, b), (last_a, last_b) = pairs[place], pairs[place - 1]
+        if a in used or b in used or place - end >= 2 * _SHORTEST_PIECE:
+            break
+        used.update((a, b))
+        follows = piece == 1 or (a - last_a, b - last_b) == strides
+        piece, strides = piece + 1 if follows else 1, (a - last_a, b - last_b)
+        if piece >= _SHORTEST_PIECE:
+            end = place + 1
+    return end - start
 
 
 def _run_length(pairs: list[tuple[int, int]], start: int, shared: int) -> int:
