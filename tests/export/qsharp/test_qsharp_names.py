@@ -146,6 +146,7 @@ def test_a_name_that_a_later_prelude_took_still_works(tmp_path, name):
     oracle = xag2qs.compile(net, optimize=0)
     oracle.write(tmp_path / "Library")
     oracle.write(tmp_path / f"Library/src/{name}.qs")
+    oracle.write(tmp_path / "Library")  # This lists the file that was added.
     project, session = qdk.Context(project_root=str(tmp_path / "Library")), qdk.Context()
     for _ in range(2):
         oracle.load(session)

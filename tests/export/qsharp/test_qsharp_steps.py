@@ -140,10 +140,10 @@ def test_small_circuits_use_helpers_slices_loops_and_within():
 }""" in single_file(xor_program(Circuit(6, 4, 1, 0, steps)))
 
 
-def test_large_circuits_become_a_table_that_keeps_each_parity_once():
+def test_a_table_keeps_each_parity_once():
     parity = [(CNOT, wire, 99, 0) for wire in range(99)]
     steps = [*parity, (CZ, 99, 100, 0), *parity[::-1], (X, 0, 0, 0)] * 100
-    source = single_file(xor_program(Circuit(100, 1, 0, 0, steps)))
+    source = single_file(xor_program(Circuit(100, 1, 0, 0, steps)), "table")
     assert source.count("96, 97, 98") == 1
     assert len(source) < len(steps)
 

@@ -9,13 +9,16 @@ from dataclasses import dataclass, field, replace
 from typing import Final, Literal, NamedTuple
 
 from xag2qs._circuit.circuit import AND, Circuit, Operation
+from xag2qs._circuit.signature import Signature
 from xag2qs._export.loops import Statement, numbers_of
 from xag2qs._export.qsharp.layout import INDENT
 from xag2qs._export.qsharp.names import Scope
+from xag2qs._export.qsharp.nesting import with_call_of
 from xag2qs._export.qsharp.printer import statement_lines
 from xag2qs._export.qsharp.registers import Registers, Variable
 from xag2qs._export.qsharp.statements import Callee, Outline
 from xag2qs._export.qsharp.table import table_lines
+from xag2qs._logic.xag import Xag
 
 Form = Literal["auto", "statements", "table"]
 
@@ -78,6 +81,13 @@ class BodyWriter:
             lines += statement_lines(statements, circuit.bits, scope, depth)
         self.called.update(_CALLED.findall("\n".join(line for line in lines if "(" in line)))
         return Body(lines, statements is None)
+
+    def calling(self, callee: Callee, inner: Circuit, outer: Circuit) -> tuple[BodyWriter, Circuit]:
+        """A writer and a circuit for `outer` that call `callee` where it has the steps `inner`."""
+        operation = Operation(Xag(), Signature("xor", (), ()), inner, inner)
+        if not (caller := with_call_of(outer, operation)):
+            return self, outer
+        return replace(self, callees={**self.callees, operation: callee}), caller
 
     def _most_indices(self, circuit: Circuit) -> float:
         steps = circuit.steps

@@ -5,10 +5,9 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import accumulate
 
-from xag2qs._circuit.calls import placed_steps
+from xag2qs._circuit.calls import inverse, step_counts
 from xag2qs._circuit.circuit import (
     AND,
     CALL,
@@ -26,6 +25,7 @@ from xag2qs._circuit.circuit import (
     Z,
 )
 from xag2qs._export.loops import Repeat
+from xag2qs._export.qsharp.nesting import wires_of
 
 _INVERSE_KIND = {X: X, CNOT: CNOT, AND: UNAND, UNAND: AND, Z: Z, CZ: CZ, TOFFOLI: TOFFOLI}
 # How many of the nearest, and of the farthest, inverses of a step to try.
@@ -37,21 +37,42 @@ def is_self_adjoint(operation: Operation) -> bool:
 
 
 def is_inverse(body: Circuit, adjoint: Circuit) -> bool:
-    """Whether Q# may generate the adjoint from the body, since it has the inverse of each step.
+    """Whether the adjoint is what Q# would generate from the body.
 
-    The order of the steps and the numbers of the ancillas may differ.
+    The numbers of the ancillas may differ, and so may the order of steps that commute.
     """
-    sizes = {(each.qubits, len(each.steps), each.bits) for each in (body, adjoint)}
-    if len(sizes) > 1 or body.bits:
+    if body.bits or (body.qubits, len(body.steps)) != (adjoint.qubits, len(adjoint.steps)):
         return False
-    ports, numbers = body.inputs + body.outputs, dict[Call, int]()
+    undone = inverse(body)
+    if (undone.steps, undone.calls) == (adjoint.steps, [*adjoint.calls]):
+        return True
+    return step_counts(undone) == step_counts(adjoint) and _traces(undone) == _traces(adjoint)
 
-    def census(circuit: Circuit, inverted: bool) -> Counter[Step]:
-        calls, wires = dict[Call, int](), [*range(ports), *[ports] * circuit.ancillas]
-        merged = replace(circuit, steps=placed_steps(circuit, wires, 0, calls), calls=[*calls])
-        return Counter(_comparable(merged, numbers, inverted))
 
-    return census(body, True) == census(adjoint, False)
+def _traces(circuit: Circuit) -> list[list[object]]:
+    """For each wire of x and y, the steps on it. Those that read it in a row, or add, are a set."""
+    ports = circuit.inputs + circuit.outputs
+    traces: list[list[object]] = [[] for _ in range(ports)]
+    latest: dict[int, tuple[bool, Counter[object]]] = {}
+    for step in circuit.steps:
+        kind, wires = step[0], wires_of(circuit, step)
+        merged = [min(wire, ports) for wire in wires]
+        if kind == CALL:
+            operation, _, adjoint = circuit.calls[step[1]]
+            label = operation, adjoint and not is_self_adjoint(operation), hash(tuple(merged))
+            for wire in wires:
+                if wire < ports:
+                    traces[wire].append(label)
+                    latest.pop(wire, None)
+            continue
+        for wire in wires:
+            if wire < ports:
+                adds = wire == wires[-1] and kind not in (Z, CZ)
+                if wire not in latest or latest[wire][0] != adds:
+                    latest[wire] = adds, Counter()
+                    traces[wire].append(latest[wire])
+                latest[wire][1][kind, *merged] += 1
+    return traces
 
 
 def _comparable(circuit: Circuit, numbers: dict[Call, int], inverted: bool = False) -> list[Step]:
@@ -101,6 +122,9 @@ class Mirrors:
                 and self._inverses[start + length] == self._steps[last - length]
             ):
                 length += 1
+            cut = self._repeats[start + length]
+            if cut and start < cut.start > start + length - cut.period:
+                length = cut.start - start  # The first round of a loop stays whole.
             if self._reads_well(start, length, last) and (best is None or length > best[0]):
                 best = length, last + 1
         return best

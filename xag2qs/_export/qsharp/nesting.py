@@ -27,7 +27,7 @@ def with_call_of(outer: Circuit, operation: Operation) -> Circuit | None:
         steps = [*outer.steps[:start], (CALL, len(outer.calls), 0, 0), *outer.steps[stop:]]
         calls = [*outer.calls, Call(operation, tuple(wires[:ports]))]
         caller, own = replace(outer, steps=steps, calls=calls), set(wires[ports:])
-        used = {wire for step in steps for wire in _wires_of(caller, step)}
+        used = {wire for step in steps for wire in wires_of(caller, step)}
         if own.isdisjoint([*used, *range(outer.inputs + outer.outputs)]):
             left = [wire for wire in range(outer.wire_count) if wire not in own]
             places = {wire: place for place, wire in enumerate(left)}
@@ -53,7 +53,7 @@ def _placing(outer: Circuit, inner: Circuit, steps: list[Step]) -> list[int] | N
     """The wire of `outer` for each of `inner`, if that turns its steps into these."""
     wires, first_bit = list(range(inner.wire_count)), 0
     for ours, theirs in zip(inner.steps, steps, strict=True):
-        for wire, other in zip(_wires_of(inner, ours), _wires_of(outer, theirs), strict=False):
+        for wire, other in zip(wires_of(inner, ours), wires_of(outer, theirs), strict=False):
             wires[wire] = other
         if ours[0] == MEASURE:
             first_bit = theirs[2] - ours[2]
@@ -62,5 +62,5 @@ def _placing(outer: Circuit, inner: Circuit, steps: list[Step]) -> list[int] | N
     return wires if is_apart and placed_steps(inner, wires, first_bit, calls) == steps else None
 
 
-def _wires_of(circuit: Circuit, step: Step) -> tuple[int, ...]:
+def wires_of(circuit: Circuit, step: Step) -> tuple[int, ...]:
     return circuit.calls[step[1]].wires if step[0] == CALL else step[1 : 1 + WIRE_COUNTS[step[0]]]
