@@ -20,7 +20,7 @@ from xag2qs._optimize.hierarchy import distinct_parts
 from xag2qs._options import Options
 from xag2qs._replay.cases import QUICK, Cases
 from xag2qs._replay.concrete import replay_on_cases
-from xag2qs._replay.contract import contract_of_form
+from xag2qs._replay.contract import Contract
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.chooser import Chooser
 from xag2qs._words.adders import add_bits, bit_on
@@ -35,7 +35,7 @@ def checked_move(move, ancillas, profile="adaptive", and_gate="t"):
     routine = chooser.in_place(move.net, updated, ancillas)
     signature = Signature.of(move.net, "inplace", [move.net.input_ports[-1].name])
     for functors, circuit in ((BODY, routine.body), (ADJOINT, routine.adjoint)):
-        contract = contract_of_form(circuit, move.net, signature, functors)
+        contract = Contract(circuit, move.net, signature, functors)
         contract.check_form()
         replay_on_cases(contract, Cases.of(contract, QUICK), Random(0), Watch())
     return routine
