@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from xag2qs._circuit.calls import operations_of
-from xag2qs._circuit.circuit import Circuit
-from xag2qs._circuit.program import BODY, CONTROLLED, Functors, Program
+from xag2qs._circuit.program import ADJOINT, BODY, CONTROLLED, Functors, Program
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._errors import UsageError
 from xag2qs._export.qsharp import describe
@@ -16,8 +15,10 @@ from xag2qs._export.qsharp.blocks import block_source, name_operations, port_var
 from xag2qs._export.qsharp.body import BodyWriter, Form
 from xag2qs._export.qsharp.companions import companion_names, companions_source
 from xag2qs._export.qsharp.layout import INDENT, call_lines, operation_head
+from xag2qs._export.qsharp.mirrors import is_inverse
 from xag2qs._export.qsharp.names import Scope, is_valid_operation_name, joined_name, operation_name
 from xag2qs._export.qsharp.registers import Variable
+from xag2qs._export.qsharp.statements import Callee
 from xag2qs._export.resources import render
 
 _GATES = {
@@ -58,6 +59,7 @@ def oracle_source(
     operations = operations_of(*circuits.values())
     gate = _GATES[program.circuit.profile, program.circuit.and_gate]
     writer = BodyWriter(gate, form, name_operations(operations, scope), {gate, "CheckLength"})
+    gates, callees = _circuit_operations(program, writer, scope)
 
     sides = describe.sides_of(program)
     has_ports = always_ports or describe.has_several_ports(program)
@@ -76,7 +78,7 @@ def oracle_source(
         sides=sides,
         remarks=describe.remarks(program),
         head=_public_head(name, registers[name], functors),
-        specializations=_specializations(program, sides, writer),
+        specializations=_specializations(program, sides, writer, callees),
         companions=companions_source(program),
         ports=ports,
         ports_head=_public_head(f"{name}Ports", [port.name for port in ports], functors),
@@ -89,7 +91,7 @@ def oracle_source(
             }
             for other, own in aliases.items()
         ],
-        circuits=[_circuit_operation(program, *each, writer, scope) for each in circuits.items()],
+        circuits=gates,
         blocks=[block_source(operation, writer, scope, cached) for operation in writer.callees],
     )
     return OracleSource(text, [*registers, *companions, *aliases], writer.called)
@@ -108,7 +110,10 @@ def _circuit_name(name: str, functors: Functors) -> str:
 
 
 def _specializations(
-    program: Program, sides: Sequence[describe.Side], writer: BodyWriter
+    program: Program,
+    sides: Sequence[describe.Side],
+    writer: BodyWriter,
+    callees: dict[Functors, str],
 ) -> list[str]:
     """The lines of the public operation, which checks lengths and hands over to the circuits."""
     name, meaning = program.name, program.signature.meaning
@@ -125,9 +130,9 @@ def _specializations(
             if adjoint and meaning.self_adjoint:
                 lines.append(f"{INDENT}{keywords} self;")
                 continue
-            callee, arguments = _circuit_name(name, BODY._replace(adjoint=adjoint)), registers
+            callee, arguments = callees[BODY._replace(adjoint=adjoint)], registers
             if controlled:
-                own = [_circuit_name(name, functors)] if program.form(functors) else []
+                own = [callees[functors]] if functors in callees else []
                 arguments = [writer.gate, callee, *own, "controls", *registers]
                 callee = _control_helper(program)
                 writer.called.add(callee)
@@ -143,23 +148,40 @@ def _control_helper(program: Program) -> str:
     return "ApplyControlledPhase" if has_sign else "ApplyControlledInPlace"
 
 
-def _circuit_operation(
-    program: Program, functors: Functors, circuit: Circuit, writer: BodyWriter, scope: Scope
-) -> dict[str, object]:
-    """The internal operation that holds the gates of one form."""
-    signature = program.signature.with_control() if functors.controlled else program.signature
-    scope = scope.inner()
-    ports = port_variables(signature.registers, scope)
-    parameters = _sides_as_parameters(signature, ports, scope)
-    summary = f"The gates of `{' '.join([*_keywords(functors), program.name])}`."
-    if functors.controlled:
-        summary += f" The last qubit of `{parameters[0].name}` is the control."
-    declarations = [parameter.declaration for parameter in parameters]
-    return {
-        "summary": summary,
-        "head": operation_head(_circuit_name(program.name, functors), declarations, internal=True),
-        "lines": writer.body(circuit, parameters, scope, ports=ports).lines,
-    }
+def _circuit_operations(
+    program: Program, writer: BodyWriter, scope: Scope
+) -> tuple[list[dict[str, object]], dict[Functors, str]]:
+    """The internal operations that hold the gates, and what to call for each form.
+
+    Q# generates an adjoint where it can, and a controlled form calls the plain one if it holds it.
+    """
+    operations, callees = list[dict[str, object]](), dict[Functors, str]()
+    parameters: dict[Functors, list[Variable]] = {}
+    for functors, circuit in program.forms():
+        inner, plain = scope.inner(), functors._replace(controlled=False)
+        signature = program.signature.with_control() if functors.controlled else program.signature
+        ports = port_variables(signature.registers, inner)
+        parameters[functors] = own = _sides_as_parameters(signature, ports, inner)
+        if functors in callees:
+            continue
+        undoing = None if functors.adjoint else program.form(functors._replace(adjoint=True))
+        is_adjointable = undoing is not None and is_inverse(circuit, undoing)
+        caller = writer
+        if functors.controlled and (held := program.form(plain)):
+            callee = Callee(callees[plain], parameters[plain])
+            caller, circuit = writer.calling(callee, held, circuit)
+            is_adjointable &= caller is writer or callees.get(ADJOINT) == f"Adjoint {callees[BODY]}"
+        body = caller.body(circuit, own, inner, ports=ports)
+        name = callees[functors] = _circuit_name(program.name, functors)
+        if is_adjointable := is_adjointable and not body.is_table:
+            callees[functors._replace(adjoint=True)] = f"Adjoint {name}"
+        summary = f"The gates of `{' '.join([*_keywords(functors), program.name])}`."
+        if functors.controlled:
+            summary += f" The last qubit of `{own[0].name}` is the control."
+        declarations = [parameter.declaration for parameter in own]
+        head = operation_head(name, declarations, "Adj" * is_adjointable, internal=True)
+        operations.append({"summary": summary, "head": head, "lines": body.lines})
+    return operations, callees
 
 
 def _sides_as_parameters(

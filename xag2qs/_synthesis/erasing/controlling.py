@@ -127,7 +127,7 @@ def _by_masking_operands(task: Task, body: Routine, chooser: Chooser) -> Routine
             executor.compute(control, wire, copy)
         placed = [masked.get(wire, wire) for wire in range(control)]
         executor.run(body.adjoint if adjoint else body.body, placed)
-        for wire, copy in masked.items():
+        for wire, copy in reversed(masked.items()):
             executor.uncompute(control, wire, copy)
 
     return both_ways(control + 1, chooser, run)

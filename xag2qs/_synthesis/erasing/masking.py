@@ -55,8 +55,8 @@ def _masked(
         executor.add_into(control, (), 1)
         if otherwise:
             otherwise.apply(executor, [*x, control], adjoint)
-        executor.linear((CNOT, masked[wire], wire, 0) for wire in moved)
-        for wire in x:
+        executor.linear((CNOT, masked[wire], wire, 0) for wire in reversed(moved))
+        for wire in reversed(x):
             executor.uncompute(control, wire, masked[wire])
 
     return both_ways(pipeline.width, solver, run)
