@@ -47,7 +47,7 @@ def test_a_cap_of_five_words_takes_no_recomputing():
         return a * b
 
     oracle = xag2qs.compile(multiply, kind="fresh", max_qubits=201, optimize=0)
-    assert xag2qs.from_function(multiply).and_count < oracle.cost.toffoli_count == 40 * 43 - 1
+    assert xag2qs.from_function(multiply).and_count < oracle.cost.toffoli_count == 40 * 43 - 2
     replay(oracle)
 
 

@@ -66,6 +66,10 @@ class Routine:
     def price(self) -> Price:
         return Price(self.toffolis, self.qubits)
 
+    def is_no_dearer_than(self, other: Routine) -> bool:
+        """If so, it is as good for any goal."""
+        return self.toffolis <= other.toffolis and self.qubits <= other.qubits
+
     def replanned(self, **changes: object) -> Circuit:
         """The circuit of the same plan, for a task that differs in some fields."""
         assert self.planned

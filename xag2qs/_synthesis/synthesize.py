@@ -31,6 +31,7 @@ from xag2qs._synthesis.cancelling import without_cancelling_gates
 from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.computing import Pair, computing_pair
 from xag2qs._synthesis.contest import Goal, Objective
+from xag2qs._synthesis.planners.row_products import by_rows, product_in
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._words.simplify import is_addition
@@ -81,7 +82,12 @@ def synthesize(
             options = replace(options, failure_rate=share)
         choose = _with_garbage if signature.meaning.leaves_garbage else _chosen
         choose = _growing if role is Role.REPLACING and signature.has_y else choose
-        net, body, makers = choose(plain, forms, source, signature, Chooser(options, watch))
+        chooser = Chooser(options, watch)
+        net, body, makers = choose(plain, forms, source, signature, chooser)
+        if role in (Role.ADDED, Role.CREATED) and (product := product_in(source)):
+            rows = by_rows(product, source, signature, chooser.task(source, role))
+            if Routine(0, rows[1]).is_no_dearer_than(Routine(0, body)):
+                net, body, makers = rows
     if role is Role.REPLACING:
         return net, body, makers
     tidied = {functors: partial(_tidied, make) for functors, make in makers.items()}

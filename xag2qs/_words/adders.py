@@ -25,6 +25,7 @@ class Row(NamedTuple):
     targets: Sequence[int]
     bits: Sequence[int]
     carry: int = FALSE
+    grows: bool = False  # whether the top target holds zero, so that an AND can land on it
 
     def link(self, place: int, home: int) -> list[int]:
         """The bits that sum to a link. All but the first link have a `home`."""
@@ -51,18 +52,18 @@ def invert(executor: Executor, wires: Iterable[int], on: int = TRUE) -> None:
 
 def without_plain_start(executor: Executor, row: Row) -> Row:
     """Add the low places whose carries take no AND, and return the rest."""
-    (targets, bits, carry), start = row, 0
+    (targets, bits, carry, grows), start = row, 0
     while start < len(targets) and (bits[start] ^ carry <= TRUE or start == len(targets) - 1):
         if bits[start] != carry:
             add_bits(executor, targets[start], bits[start], carry)
             carry = bit_on(targets[start]) ^ 1
         start += 1
-    return Row(targets[start:], bits[start:], carry)
+    return Row(targets[start:], bits[start:], carry, grows)
 
 
 def add_row(executor: Executor, row: Row, ancillas: float) -> None:
     """A ripple as far up as the ancillas allow, and above that an adder that needs only three."""
-    targets, bits, carry = row = without_plain_start(executor, row)
+    targets, bits, carry, _ = row = without_plain_start(executor, row)
     if not targets:
         return
     uses = Counter(bit >> 1 for bit in (FALSE, carry, *bits))
@@ -87,13 +88,33 @@ def add_row(executor: Executor, row: Row, ancillas: float) -> None:
         above(carry)
 
 
+def add_row_and_hold(executor: Executor, row: Row) -> None:
+    """One unitary AND for each place, whose wire is left as garbage until the steps are undone."""
+    targets, bits, carry, grows = row = without_plain_start(executor, row)
+    home = carry
+    for place, (target, bit) in enumerate(zip(targets[:-1], bits, strict=False)):
+        lands = grows and place == len(targets) - 2
+        above = targets[-1] if lands else executor.wires.allocate()
+        add_bits(executor, target, bit)
+        if place:
+            add_bits(executor, wire_of(home), bit)
+        add_and(executor, row.link(place, home), target, above)
+        add_bits(executor, target, home, bit * bool(place))
+        add_bits(executor, above, bit)
+        home = bit_on(above)
+    if targets:
+        add_bits(executor, targets[-1], bits[-1], home * (not grows))
+
+
 @contextmanager
 def gathered(executor: Executor, bits: Sequence[int]) -> Iterator[int]:
     """A wire that holds the XOR of some bits meanwhile."""
     first, *others = sorted(bits, reverse=True)
+    start = executor.position
     add_bits(executor, wire_of(first), first & 1, *others)
+    stop = executor.position
     yield wire_of(first)
-    add_bits(executor, wire_of(first), first & 1, *others)
+    executor.undo(start, stop)
 
 
 def add_and(
@@ -121,7 +142,7 @@ def _ripple(
     """A link on an ancilla takes one AND (Gidney 2018), and one on a wire that the addend `lends`
     takes two (Takahashi, Tani and Kunihiro 2010). `above` is run on the carry out of the top.
     """
-    targets, bits, carry = row
+    targets, bits, carry, _ = row
     measures, top = executor.task.measures, len(bits) - 1
     homes, lent, held = [FALSE], [False], [False]
     for place in range(1, top + bool(above)):
@@ -142,9 +163,9 @@ def _ripple(
         else:
             _toffoli(executor, *operands)
 
-    for target, bit in zip(targets, bits, strict=False):
+    for target, bit in zip(targets[: len(targets) - row.grows], bits, strict=False):
         add_bits(executor, target, bit)
-    if not above:
+    if not (above or row.grows):
         add_bits(executor, targets[top], bits[top - 1])
     for place in reversed(loaded):
         load(place)
@@ -154,6 +175,9 @@ def _ripple(
             load(place)
     if above:
         above(homes[top])
+    elif row.grows:
+        add_and(executor, row.link(top - 1, homes[-1]), targets[top - 1], targets[top])
+        add_bits(executor, targets[top], bits[top - 1], bits[top])
     else:
         _toffoli(executor, row.link(top - 1, homes[-1]), targets[top - 1], targets[top])
     for place in reversed(inner):
@@ -177,7 +201,7 @@ def _toggle(executor: Executor, row: Row, dirty: Sequence[int], flip: int = FALS
 
     After the addition, the targets give the same links if they are read with a `flip`.
     """
-    targets, bits, _ = row
+    targets, bits, *_ = row
     places = range(len(dirty))
     for place in places:
         add_bits(executor, targets[place], bits[place], flip)
@@ -194,7 +218,7 @@ def _stream(executor: Executor, row: Row, dirty: Sequence[int]) -> None:
 
     That takes 3n ANDs, or 4n if each half has to lend its wires to the other (Gidney 2025).
     """
-    targets, bits, carry = row
+    targets, bits, carry, _ = row
 
     def negate(signs: Sequence[Condition], wires: Sequence[int]) -> None:
         for sign, wire in zip(signs, wires, strict=True):
@@ -217,7 +241,7 @@ def _vent(
     executor: Executor, row: Row, copies: Sequence[int], above: Callable[[int], None] | None = None
 ) -> list[Condition]:
     """Add, but for a sign on each link. The links are also XORed into `copies`."""
-    targets, bits, carry = row
+    targets, bits, carry, _ = row
     signs, home = [], FALSE
     for place, target in enumerate(targets[: len(bits) - 1]):
         link, before = row.link(place, home), home
@@ -245,7 +269,7 @@ def _halve(executor: Executor, row: Row) -> None:
 
     To add a carry, add it with any word, and subtract that word (Häner et al. 2017).
     """
-    targets, bits, carry = row
+    targets, bits, carry, _ = row
     half = (len(targets) + 1) // 2
     low, high = Row(targets[:half], [*bits[:half], FALSE], carry), targets[half:]
     flag, word = executor.wires.allocate(), [bit_on(wire) for wire in targets[: len(high)]]

@@ -24,6 +24,7 @@ _FIELD: Final = re.compile("|".join(map(re.escape, (INDEX, BIT, NEW_BIT))))
 _COUNTERS: Final = "ijklnpqr"
 _ZERO, _ONE = Index(0), Index(1)
 _MOST_RANGES: Final = 8
+_LEAST_OFFSET: Final = -2  # `i - 1` reads well, and `i - 1086` does not
 
 
 def statement_lines(
@@ -117,7 +118,8 @@ def _plainest_range(first: list[Index], strides: Sequence[int], counter: str) ->
 
     def clutter(choice: tuple[Index, int]) -> int:
         indices = moved(first, strides, _rounds_done(*choice, counter))
-        return sum(bool(x.constant) + sum(2 + (s < 0) for s, _ in x.terms) for x in indices)
+        terms = sum(2 + (stride < 0) for x in indices for stride, _ in x.terms)
+        return terms + sum(bool(x.constant) + 2 * (x.constant < _LEAST_OFFSET) for x in indices)
 
     followed = [pair for pair in zip(first, strides, strict=True) if abs(pair[1]) == 1]
     return min([(_ZERO, 1), *islice(dict.fromkeys(followed), _MOST_RANGES)], key=clutter)

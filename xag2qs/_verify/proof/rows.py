@@ -21,7 +21,7 @@ def in_rows(block: Xag, updated: Sequence[int]) -> Xag | None:
     net = with_same_inputs(block)
     given = input_copies(block, net.input_literals)
     wires = [bit ^ (wire in update.inverted) for wire, bit in enumerate(net.input_literals)]
-    for targets, bits, carry in update.rows:
+    for targets, bits, carry, _ in update.rows:
         addend = [copied(given, bit) for bit in bits]
         total = words.add(net, [wires[wire] for wire in targets], addend, copied(given, carry))
         for wire, bit in zip(targets, total, strict=False):
