@@ -145,7 +145,7 @@ def test_the_depth_and_the_deadline_are_kept():
 
 def test_level_2_rebuilds_a_multiplier_and_proves_it():
     def interrupt(status):
-        if status.startswith("default passes"):
+        if status.startswith("sums of products"):
             raise KeyboardInterrupt
 
     net = multiplier(16, 32)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from functools import reduce
 from random import Random
 
 import pytest
@@ -130,12 +131,14 @@ def synthesised(name):
 
 
 def test_the_default_goes_on_until_a_second_run_gains_nothing():
-    result = proved(synthesised("addsub"))
-    assert optimize_by_default(result).and_count == result.and_count <= 46
+    result = proved(synthesised("hamming"))
+    assert optimize_by_default(result).and_count == result.and_count <= 67
 
 
-def test_a_synthesised_multiplier_is_rebuilt_and_proved(monkeypatch):
-    monkeypatch.setattr(later, "_later_round", lambda net, *_: [later.Step("", net)])
+@pytest.mark.parametrize("other_start", ["_with_words_lifted", "_with_sums_rebuilt"])
+def test_a_synthesised_multiplier_is_rebuilt_and_proved(monkeypatch, other_start):
+    for name in "_later_round", other_start:
+        monkeypatch.setattr(later, name, lambda net, *_: net)
     net = synthesised("mullow")
     result = optimize_by_default(net)
     assert result.and_count <= 152
@@ -147,18 +150,23 @@ def test_the_search_for_adder_trees_ends_with_its_work():
     assert rebuild_adder_trees(net, work=1000) is net
 
 
-def test_a_large_network_gets_no_further_round(monkeypatch):
-    monkeypatch.setattr(later, "_later_round", None)
-    net = Xag()
-    words = (net.add_input(name, 5000) for name in "abc")
-    net.add_output(
-        "y",
-        [
-            net.add_or(net.add_and(a, b), net.add_and(a ^ 1, c))
-            for a, b, c in zip(*words, strict=True)
-        ],
-    )
-    assert optimize_by_default(net).and_count == 5000
+@pytest.mark.parametrize(("kept", "rounds"), [(0.98, 1), (0.9, 3)])
+def test_once_the_work_is_spent_only_a_large_gain_earns_a_round(monkeypatch, kept, rounds):
+    def chain(ands):
+        net = Xag()
+        net.add_output("y", reduce(net.add_and, net.add_input("x", ands + 1)))
+        return net
+
+    def one_round(net, *_):
+        sizes.append(net.and_count)
+        return chain(max(int(kept * net.and_count), 81))
+
+    sizes = []
+    monkeypatch.setattr(later, "TUNING", later.RoundTuning(work=0))
+    for name in "run_default_passes", "_later_round":
+        monkeypatch.setattr(later, name, one_round)
+    optimize_by_default(chain(100))
+    assert len(sizes) == rounds
 
 
 def test_samples_load_no_heavy_package():

@@ -15,8 +15,7 @@ from xag2qs._optimize.multiplexers.exclusion import exclusive_ors_to_xors
 from xag2qs._optimize.resubstitution.resubstitute import resubstitute
 from xag2qs._optimize.rewriting.collapse import collapse
 from xag2qs._optimize.rewriting.quadratic import reduce_quadratic
-from xag2qs._optimize.rewriting.rewrite import rewrite
-from xag2qs._optimize.sat_sweeping import SweepTuning, sweep
+from xag2qs._optimize.sat_sweeping import sweep
 
 
 def awkward_network(seed):
@@ -52,10 +51,6 @@ def awkward_network(seed):
     return net
 
 
-def sweep_with_chains(net, keep_depth, deadline):
-    return sweep(net, keep_depth, deadline, SweepTuning(chain_leaves=(8, 16)))
-
-
 def assert_promises_kept(net, result, keep_depth):
     words, ones = projections(net.input_count), (1 << (1 << net.input_count)) - 1
     assert result.simulate(words, ones) == net.simulate(words, ones)
@@ -71,10 +66,8 @@ def assert_promises_kept(net, result, keep_depth):
     [
         resubstitute,
         sweep,
-        sweep_with_chains,
         resynthesize,
         collapse,
-        rewrite,
         reduce_quadratic,
         exclusive_ors_to_xors,
     ],

@@ -23,6 +23,7 @@ from xag2qs._logic.copying import copy_gate, finish_copy, start_copy
 from xag2qs._logic.ports import add_same_outputs, cleaned, with_same_inputs
 from xag2qs._optimize import jit, loading, portfolio, proved_search
 from xag2qs._optimize.annealing.annealer import Annealer
+from xag2qs._optimize.default.retracing import is_proved_by_retracing
 from xag2qs._optimize.diagrams.symmetric import symmetric_network
 from xag2qs._prove import steps
 from xag2qs._prove.evidence import fingerprint, is_proved_equal
@@ -98,6 +99,28 @@ def test_a_large_network_is_proved_window_by_window(monkeypatch, faulty):
     assert max(sizes) < source.node_count / 2
     assert search.best.and_count < source.and_count
     assert xag2qs.check_equivalence(source, search.best).status == "proved"
+
+
+def test_a_wrong_step_of_the_default_is_left_out(monkeypatch):
+    def wrong_rounds(net, _, way, __):
+        return way.note("it", with_rare_fault(xag2qs.optimize(net)))
+
+    monkeypatch.setattr(proved_search, "run_default_rounds", wrong_rounds)
+    source = wasteful_adder(20)
+    search = proved_search.ProvedSearch(source, False, time.monotonic() + 600, None)
+    with pytest.warns(UserWarning, match="a step of the default was wrong"):
+        search.follow_default()
+    assert xag2qs.check_equivalence(source, search.best).status == "proved"
+
+
+def test_level_2_goes_on_from_the_default_and_leaves_to_verify_what_it_could_not_prove(monkeypatch):
+    monkeypatch.setattr(proved_search, "TUNING", proved_search.ProofTuning(default_share=0))
+    source = wasteful_adder(12)
+    result = xag2qs.optimize(source, 2, jobs=1)
+    assert result.and_count == xag2qs.optimize(source).and_count
+    assert not is_proved_equal(source, result)
+    assert is_proved_by_retracing(source, result, time.monotonic() + 600)
+    assert not is_proved_by_retracing(source, with_rare_fault(result), time.monotonic() + 600)
 
 
 def test_a_step_without_time_for_its_proof_is_left_out():

@@ -12,7 +12,7 @@ from xag2qs._logic.gf2 import Span
 from xag2qs._logic.simulation import projections
 from xag2qs._optimize.rewriting.classify import signature, transformation
 from xag2qs._optimize.rewriting.generate import CLASS_COUNTS, representatives
-from xag2qs._optimize.rewriting.optimal import classes, optimal_and_count, optimal_network
+from xag2qs._optimize.rewriting.optimal import classes, optimal_network
 from xag2qs._optimize.rewriting.synthesis import Outcome, lower_bound, minimise, synthesise
 
 PRESENT = [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2]
@@ -25,7 +25,6 @@ def tables(net):
 def checked_optimal(count, table):
     net = optimal_network(count, table)
     assert tables(net) == [table]
-    assert net.and_count == optimal_and_count(count, table)
     return net
 
 
@@ -74,7 +73,7 @@ def test_functions_of_different_classes_have_no_transformation():
 @pytest.mark.parametrize(("count", "table"), [(6, 1), (2, 16), (2, -1)])
 def test_a_table_that_does_not_fit_is_refused(count, table):
     with pytest.raises(ValueError, match="not a table"):
-        optimal_and_count(count, table)
+        optimal_network(count, table)
 
 
 def test_the_solver_agrees_with_the_table():
@@ -83,7 +82,7 @@ def test_the_solver_agrees_with_the_table():
         formula, proved = minimise(4, [table], 3, 100_000)
         assert proved
         assert tables(formula_network(4, formula)) == [table]
-        assert len(formula.products) == optimal_and_count(4, table)
+        assert len(formula.products) == optimal_network(4, table).and_count
 
 
 def test_the_present_sbox_takes_four_ands():

@@ -15,11 +15,10 @@ from xag2qs._logic.simulation import projections, random_patterns
 from xag2qs._optimize.diagrams.budget import Budget
 from xag2qs._optimize.rewriting.clusters import inner_clusters, input_clusters
 from xag2qs._optimize.rewriting.collapse import collapse
-from xag2qs._optimize.rewriting.optimal import optimal_and_count
+from xag2qs._optimize.rewriting.optimal import optimal_network
 from xag2qs._optimize.rewriting.quadratic import reduce_quadratic
-from xag2qs._optimize.rewriting.rewrite import rewrite
 
-PASSES = [rewrite, collapse, reduce_quadratic]
+PASSES = [collapse, reduce_quadratic]
 SKINNY = [12, 6, 9, 0, 1, 10, 2, 11, 3, 8, 5, 13, 4, 14, 7, 15]
 PRINCE = [11, 15, 3, 2, 10, 12, 9, 1, 6, 7, 8, 0, 14, 5, 13, 4]
 
@@ -79,23 +78,17 @@ def test_a_pass_does_nothing_after_its_deadline(optimise):
     assert optimise(net, deadline=0).and_count == net.and_count
 
 
-def test_rewriting_makes_one_function_of_five_inputs_optimal():
+def test_one_function_of_five_inputs_gets_its_optimal_circuit():
     rng = Random(5)
     for _ in range(60):
         wasteful = Xag()
         values = [rng.getrandbits(1) for _ in range(32)]
         wasteful.add_output("y", add_minterms(wasteful, wasteful.add_input("x", 5), values, 1))
         for net in (wasteful, random_network(rng, 5, 60, 1)):
-            assert check(rewrite, net, False).and_count == optimal_and_count(5, *behaviour(net))
-
-
-def test_rewriting_counts_a_shared_and_as_free():
-    net = Xag()
-    a, b, c, d = net.add_input("x", 4)
-    ab, cd = net.add_and(a, b), net.add_and(c, d)
-    either = net.add_or(net.add_and(ab, cd ^ 1), net.add_and(ab ^ 1, cd))
-    net.add_output("y", [ab, cd, either])
-    assert check(rewrite, net, False).and_count == 2
+            assert (
+                check(collapse, net, False).and_count
+                == optimal_network(5, *behaviour(net)).and_count
+            )
 
 
 @pytest.mark.parametrize(("values", "optimum"), [(SKINNY, 4), (PRINCE, 5)])

@@ -1,10 +1,10 @@
-"""Level 2: every pass in turn, then annealing until it stalls or the time is up."""
+"""Level 2: the default, the other passes, then annealing until it stalls or the time is up."""
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from random import Random
@@ -13,13 +13,12 @@ from typing import Final
 from xag2qs._logic.xag import Xag
 from xag2qs._memory import collector_paused
 from xag2qs._optimize.annealing.annealer import Annealer
-from xag2qs._optimize.default.pipeline import PAIRING, DefaultTuning, run_default_passes
+from xag2qs._optimize.default.pipeline import run_default_passes
+from xag2qs._optimize.default.steps import Steps
 from xag2qs._optimize.diagrams.resynthesize import resynthesize
 from xag2qs._optimize.proved_search import ProvedSearch, size
-from xag2qs._optimize.resubstitution.resubstitute import ResubstitutionTuning, resubstitute
 from xag2qs._optimize.rewriting.collapse import CollapseTuning, collapse
 from xag2qs._optimize.rewriting.quadratic import reduce_quadratic
-from xag2qs._optimize.rewriting.rewrite import rewrite
 from xag2qs._optimize.sat_sweeping import sweep
 
 _Pass = Callable[[Xag, bool, float], Xag]
@@ -29,14 +28,12 @@ _Pass = Callable[[Xag, bool, float], Xag]
 class PortfolioTuning:
     """A share is the most of the whole time that one step may take."""
 
-    adder_tree_share: float = 0.3
     quadratic_share: float = 0.05
     diagram_share: float = 0.15
     collapse_share: float = 0.4
     sweep_share: float = 0.1
-    rewriting_share: float = 0.05
     xor_share: float = 0.05  # kept for cutting XORs at the end
-    worth_resubstituting: float = 0.1  # the share of ANDs that a round must save to be repeated
+    worth_a_round: float = 0.9  # the share of the ANDs that a round must get below to be repeated
     collapse: CollapseTuning = CollapseTuning(work=3_000_000, work_per_saved_and=10_000)
     most_ands_for_two_starts: int = 15_000
     rounds_per_proof: int = 4
@@ -48,10 +45,6 @@ class PortfolioTuning:
 TUNING: Final = PortfolioTuning()
 
 
-class _CutShortError(Exception):
-    pass
-
-
 class Portfolio:
     """Decides which steps `search` takes."""
 
@@ -60,10 +53,10 @@ class Portfolio:
         self._new_annealer = partial(Annealer, search.keep_depth, jobs, rng)
 
     def improve(self) -> None:
-        self._search.rebuild_lookups()
-        self._search.rebuild_sums(TUNING.adder_tree_share, self._default_unproved)
         source = self._search.best
-        self._follow_default()
+        if not self._search.follow_default():
+            self._default_in_windows()
+        self._search.rebuild_lookups()
         self._apply("sums of products", reduce_quadratic, TUNING.quadratic_share)
         self._apply("decision diagrams", resynthesize, TUNING.diagram_share)
         if source.and_count <= TUNING.most_ands_for_two_starts:
@@ -71,39 +64,21 @@ class Portfolio:
             self._apply("decision diagrams", resynthesize, TUNING.diagram_share / 2, source)
         self._apply("truth tables", self._collapse, TUNING.collapse_share)
         self._apply("SAT sweeping", sweep, TUNING.sweep_share)
-        self._apply("cut rewriting", rewrite, TUNING.rewriting_share)
         if self._search.best.and_count > 1:
             annealer = self._new_annealer()
             self._anneal(annealer)
             self._cut_xors(annealer)
 
-    def _default_unproved(self, net: Xag, deadline: float) -> Xag:
-        return run_default_passes(net, self._search.keep_depth, lambda _, new: new, deadline)
+    def _default_in_windows(self) -> None:
+        """What there is time for, if the default as a whole takes too long."""
 
-    def _follow_default(self) -> None:
-        search = self._search
+        def one_round(window: Xag, deadline: float) -> Xag:
+            return run_default_passes(window, search.keep_depth, Steps(keeps=False), deadline)
 
-        def accept(stage: str, new: Xag) -> Xag:
-            search.offer(stage, new, by_algebra=stage == PAIRING)
-            # The passes after this one look only nearby, so they can be proved in windows.
-            if (stage == PAIRING and search.needs_windows) or not search.has_time(deadline):
-                raise _CutShortError
-            return search.best
-
-        if search.has_time(deadline := search.pass_deadline(1)):
-            search.report("default passes")
-            with collector_paused(), suppress(_CutShortError):
-                run_default_passes(search.best, search.keep_depth, accept, deadline)
-                return
-        for tuning in DefaultTuning().first, DefaultTuning().second:
-            while search.has_time(search.end):
-                before, step = (
-                    search.best.and_count,
-                    partial(_resubstitute, tuning, search.keep_depth),
-                )
-                search.apply_locally("resubstitution", step, search.end, self._rng)
-                if search.best.and_count >= (1 - TUNING.worth_resubstituting) * before:
-                    break
+        search, before = self._search, math.inf
+        while search.has_time(search.end) and search.best.and_count < TUNING.worth_a_round * before:
+            before = search.best.and_count
+            search.apply_locally("default passes", one_round, search.end, self._rng)
 
     def _anneal(self, annealer: Annealer) -> None:
         def rounds(net: Xag, deadline: float) -> Xag:
@@ -122,7 +97,6 @@ class Portfolio:
                 before, next_look = search.best.and_count, 3 * proofs
                 self._apply("SAT sweeping", sweep, TUNING.sweep_share)
                 self._apply("decision diagrams", resynthesize, TUNING.diagram_share / 2)
-                self._apply("cut rewriting", rewrite, TUNING.rewriting_share / 2)
                 if search.best.and_count < before:
                     annealer.note_gain()
 
@@ -153,10 +127,3 @@ class Portfolio:
                 search.offer(
                     stage, run_pass(old, search.keep_depth, search.pass_deadline(share)), old
                 )
-
-
-def _resubstitute(
-    tuning: ResubstitutionTuning, keep_depth: bool, window: Xag, deadline: float
-) -> Xag:
-    new = resubstitute(window, keep_depth, deadline, tuning=tuning)
-    return min(window, new, key=size)

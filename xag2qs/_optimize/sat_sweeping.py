@@ -37,7 +37,7 @@ class SweepTuning:
     longest_chain: int = 6  # the most ANDs that a replacement may add
     attempts: int = 12  # refuted proposals, after which a root is left alone
     work: float = math.inf  # in units of about a microsecond; half is kept for the chains
-    chain_leaves: tuple[int, ...] = ()  # of the windows in which chains of products are solved for
+    chain_leaves: tuple[int, ...] = (8, 16)  # of the windows in which chains are solved for
     chains: ChainTuning = ChainTuning(summed_factors=40)
 
 
@@ -58,7 +58,7 @@ def sweep(
         halfway = (time.monotonic() + deadline) / 2
         sweeper = Sweeper(net, rng, tuning.merging, halfway, keep_depth)
         net = cleaned(add_same_outputs(sweeper.net, net, sweeper.add(net, prove=True)))
-        if time.monotonic() >= deadline:
+        if not tuning.work or time.monotonic() >= deadline:
             return net
         graph = Editor(net)
         observer = Observer(graph, rng, deadline, tuning.observer)

@@ -18,8 +18,8 @@ from xag2qs._prove.sums import ONE, Identity, Monomial, ProvedSum, TooManyTermsE
 class Operands:
     """The inputs and the widely read gates, and the functions of a few of them."""
 
-    def __init__(self, net: Xag, barred: Iterable[int] = ()) -> None:
-        self.nodes = {literal >> 1 for literal in net.input_literals}
+    def __init__(self, net: Xag, barred: Iterable[int] = (), given: Iterable[int] = ()) -> None:
+        self.nodes = {literal >> 1 for literal in net.input_literals}.union(given)
         fanouts = fanout_counts(net)
         # A carry may be widely read too, but not beside other signals that are.
         meetings: Counter[int] = Counter()
@@ -34,7 +34,7 @@ class Operands:
             left, right = (self.supports.get(operand) for operand in fanins(net, node))
             support = left | right if left and right else None
             is_narrow = support and len(support) <= TUNING.recoding_operands
-            if meetings[node] >= TUNING.operand_fanout and not is_narrow:
+            if node in self.nodes or (meetings[node] >= TUNING.operand_fanout and not is_narrow):
                 self.nodes.add(node)
                 self.supports[node] = frozenset([node])
             elif support and len(support) <= TUNING.product_operands:

@@ -8,23 +8,21 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
-from typing import Final
 
 from xag2qs._logic.simulation import Simulation
 from xag2qs._logic.xag import AND, Xag
+from xag2qs._optimize.default.steps import Proof, Steps
 from xag2qs._optimize.interrupts import interrupt_deferred
 from xag2qs._optimize.multiplexers.exclusion import exclusive_ors_to_xors
 from xag2qs._optimize.multiplexers.pairing import pair_products
 from xag2qs._optimize.resubstitution.merge import merged
 from xag2qs._optimize.resubstitution.resubstitute import ResubstitutionTuning, resubstitute
+from xag2qs._optimize.resubstitution.solve import ChainTuning
 from xag2qs._optimize.rewriting.collapse import CollapseTuning, collapse
 from xag2qs._optimize.rewriting.quadratic import QuadraticTuning, reduce_quadratic
 from xag2qs._optimize.rewriting.resynthesis import WITHOUT_SAT
-
-PAIRING: Final = "paired products"
 
 
 @dataclass(frozen=True)
@@ -41,66 +39,65 @@ class DefaultTuning:
     quadratic: QuadraticTuning = QuadraticTuning(most_products=300, hash_bits=600)
     first: ResubstitutionTuning = ResubstitutionTuning(sweeps=1, tidying_share=0)
     second: ResubstitutionTuning = ResubstitutionTuning(
-        leaves=(8, 5, 12, 7, 10, 6), plain_sweeps=1, idle_work=1_200_000, large=2_000
+        leaves=(10, 6, 12, 8, 5, 7),
+        plain_sweeps=1,
+        idle_work=600_000,
+        large=2_000,
+        chains=ChainTuning(summed_factors=40),
     )
-    trial_work: int = 120_000  # of the second resubstitution, where nothing was gained before it
+    # In place of the second, where nothing was gained before it.
+    trial: ResubstitutionTuning = ResubstitutionTuning(
+        leaves=(8, 5, 12, 7, 10, 6), plain_sweeps=1, idle_work=120_000
+    )
     clearing_gain: float = 0.25  # of the first sweep, after which clusters may show that did not
     # Decision diagrams load numba. They suit control logic, which has signals that are rarely
     # true, and counts, which have few outputs.
-    diagram_ands: range = range(32, 10_000)
+    diagram_ands: range = range(32, 20_000)
     diagram_gain: float = 0.03  # that the passes before must have made
     diagram_xors: int = 2  # for each AND, at most
     rare_share: float = 0.05  # at least, that are true
     rare_odds: int = 32  # in fewer than one of so many cases
 
 
-# Takes the name of a pass and its result, and gives the network to go on with.
-Accept = Callable[[str, Xag], Xag]
-
-
 def run_default_passes(
     net: Xag,
     keep_depth: bool,
-    accept: Accept,
+    steps: Steps,
     deadline: float = math.inf,
     tuning: DefaultTuning = DefaultTuning(),
 ) -> Xag:
     """One round of the default. A pass may change nothing."""
     given = net.and_count
-    net = start = accept("equal parities", merged(net, keep_depth))
+    net = start = steps.note("equal parities", merged(net, keep_depth))
     if not net.and_count:
         return net
     # Before any gate moves, while the outlines of S-boxes are as sharp as the source drew them.
-    net = accept("truth tables", collapse(net, keep_depth, deadline, tuning=tuning.collapse))
+    net = steps.note("truth tables", collapse(net, keep_depth, deadline, tuning=tuning.collapse))
     before = net.and_count
-    net = accept("multiplexers", exclusive_ors_to_xors(net, keep_depth, deadline))
-    net = accept(PAIRING, pair_products(net, keep_depth, deadline))
+    net = steps.note("multiplexers", exclusive_ors_to_xors(net, keep_depth, deadline))
+    net = steps.note("paired products", pair_products(net, keep_depth, deadline), Proof.PRODUCTS)
     new = resubstitute(net, keep_depth, deadline, tuning=tuning.first, is_merged=net is start)
     is_cleared = new.and_count <= (1 - tuning.clearing_gain) * net.and_count
-    net = accept("resubstitution", new)
+    net = steps.note("resubstitution", new)
     if is_cleared:
-        net = accept("truth tables", collapse(net, keep_depth, deadline, tuning=tuning.collapse))
+        net = steps.note(
+            "truth tables", collapse(net, keep_depth, deadline, tuning=tuning.collapse)
+        )
     new = reduce_quadratic(net, keep_depth, deadline, tuning=tuning.quadratic)
-    net = accept("sums of products", new)
+    net = steps.note("sums of products", new)
     if net.and_count and (net.and_count < before or before < tuning.second.large):
-        second = tuning.second
-        if net.and_count == given:
-            second = replace(second, idle_work=tuning.trial_work)
-        elif is_cleared:  # It was never optimised, so it keeps the work that its size had earned.
+        second = tuning.trial if net.and_count == given else tuning.second
+        if is_cleared:  # It was never optimised, so it keeps the work that its size had earned.
             second = replace(second, work_per_and=second.work_per_and * before // net.and_count)
         new = resubstitute(net, keep_depth, deadline, second, is_merged=True)
-        net = accept("resubstitution", new)
+        net = steps.note("resubstitution", new)
     has_gained = net.and_count <= (1 - tuning.diagram_gain) * given
     if has_gained and time.monotonic() < deadline and _suits_diagrams(net, tuning):
-        net = accept("decision diagrams", by_diagrams(net, keep_depth, deadline))
+        with interrupt_deferred():
+            from xag2qs._optimize.diagrams.resynthesize import resynthesize
+
+        net = steps.note("decision diagrams", resynthesize(net, keep_depth, deadline))
     return net
-
-
-def by_diagrams(net: Xag, keep_depth: bool, deadline: float) -> Xag:
-    with interrupt_deferred():
-        from xag2qs._optimize.diagrams.resynthesize import resynthesize
-
-    return resynthesize(net, keep_depth, deadline)
 
 
 def _suits_diagrams(net: Xag, tuning: DefaultTuning) -> bool:

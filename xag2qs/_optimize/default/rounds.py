@@ -1,7 +1,4 @@
-"""The default goes on in rounds until the network rests, or until its work is spent.
-
-What a round may take follows from the number of ANDs, so large networks get few rounds or none.
-"""
+"""The default goes on in rounds until the network rests."""
 
 from __future__ import annotations
 
@@ -9,64 +6,37 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Final, NamedTuple
+from typing import Final
 
+from xag2qs._logic.blocks import flattened
 from xag2qs._logic.ports import cleaned
 from xag2qs._logic.xag import Xag
-from xag2qs._optimize.default.pipeline import (
-    Accept,
-    DefaultTuning,
-    by_diagrams,
-    run_default_passes,
-)
+from xag2qs._optimize.default.pipeline import DefaultTuning, run_default_passes
+from xag2qs._optimize.default.steps import Proof, Steps
 from xag2qs._optimize.interrupts import interrupt_deferred
-from xag2qs._optimize.resubstitution.resubstitute import ResubstitutionTuning, resubstitute
-from xag2qs._optimize.resubstitution.solve import ChainTuning
-from xag2qs._optimize.rewriting.rewrite import rewrite
-
-ADDER_TREES: Final = "adder trees"
+from xag2qs._optimize.resubstitution.merge import merged
 
 
 @dataclass(frozen=True)
 class RoundTuning:
     """Work is in units of about a microsecond."""
 
-    work: int = 7_000_000  # for all rounds, the first included
-    work_per_and: int = 300  # in a round, besides resubstitution
-    least_work: int = 200_000  # of a round
-    adder_tree_work: int = 500_000
-    diagram_work: int = 600_000
-    sweeping_work_per_and: int = 2_000
-    real_gain: float = 0.01  # the share of the ANDs that earns another round
+    lifting_work: int = 4_000_000
+    adder_tree_work: int = 7_000_000  # at most,
+    adder_tree_work_per_and: int = 1_500  # and for a small network
+    work: int = 8_000_000  # for all rounds, the first included
+    work_per_and: int = 200  # in a round, besides resubstitution
+    observing_work_per_and: int = 2_000
+    real_gain: float = 0.01  # the share of the ANDs that earns another round,
+    large_gain: float = 0.03  # even when the work is spent: the next gains far less
     fewest_ands: int = 32  # below which loading numpy and a SAT solver takes longer than all else
     passes: DefaultTuning = DefaultTuning(diagram_ands=range(0))
-    chain_leaves: tuple[int, ...] = (8, 16)
-    varying: ResubstitutionTuning = ResubstitutionTuning(
-        leaves=(10, 6, 12, 8),
-        plain_sweeps=1,
-        idle_work=300_000,
-        extra_work=300_000,
-        chains=ChainTuning(summed_factors=40),
-    )
 
     def work_of_round(self, ands: int) -> int:
-        return max(self.passes.second.budget(ands) + self.work_per_and * ands, self.least_work)
+        return self.passes.second.budget(ands) + self.work_per_and * ands
 
 
 TUNING: Final = RoundTuning()
-
-
-class Step(NamedTuple):
-    stage: str
-    network: Xag
-
-
-class Steps(list[Step]):
-    """The results of passes, in their order."""
-
-    def note(self, stage: str, new: Xag) -> Xag:
-        self.append(Step(stage, new))
-        return new
 
 
 def optimize_by_default(
@@ -76,65 +46,67 @@ def optimize_by_default(
     deadline: float = math.inf,
 ) -> Xag:
     """An equivalent of the flat `net` with no more ANDs, and with `keep_depth` no more depth."""
-
-    def accept(stage: str, new: Xag) -> Xag:
-        if progress:
-            progress(f"{stage}: {new.and_count:,} ANDs")
-        return new
-
-    accept("optimising", net)
-    return cleaned(run_default_rounds(net, keep_depth, accept, deadline))
+    steps = Steps(progress, keeps=False)
+    return cleaned(run_default_rounds(steps.note("optimising", net), keep_depth, steps, deadline))
 
 
-def run_default_rounds(source: Xag, keep_depth: bool, accept: Accept, deadline: float) -> Xag:
-    """The way to the default's result, for a proof to follow. `ADDER_TREES` starts it anew."""
-    before = source.and_count
-    work = TUNING.work - TUNING.work_of_round(before) - TUNING.adder_tree_work
-    net, is_second = run_default_passes(source, keep_depth, accept, deadline), True
-    while TUNING.fewest_ands <= net.and_count <= (1 - TUNING.real_gain) * before:
-        work -= TUNING.work_of_round(net.and_count)
-        if work < 0 or time.monotonic() >= deadline:
-            break
+def run_default_rounds(source: Xag, keep_depth: bool, steps: Steps, deadline: float) -> Xag:
+    """The default's result. `steps` gets the way to it, for a proof to follow."""
+    net, before = run_default_passes(source, keep_depth, steps, deadline), source.and_count
+    work = TUNING.work - TUNING.work_of_round(before)
+
+    def goes_on() -> bool:
+        is_affordable = TUNING.work_of_round(net.and_count) <= work
+        least = TUNING.real_gain if is_affordable else TUNING.large_gain
+        has_gained = TUNING.fewest_ands <= net.and_count <= (1 - least) * before
+        return has_gained and time.monotonic() < deadline
+
+    # The source shows its words best, and then no step before needs a proof.
+    for start_anew in (_with_words_lifted, _with_sums_rebuilt) if goes_on() else ():
+        new = start_anew(source, keep_depth, way := steps.side_way(), deadline)
+        if new.and_count < net.and_count and not (keep_depth and new.and_depth > source.and_depth):
+            net, steps[:] = new, way
+    while goes_on():
         before = net.and_count
-        # The source shows its adders best, and then no step before this one needs a proof.
-        if (
-            is_second
-            and (new := _with_sums_rebuilt(source, keep_depth, deadline)).and_count < before
-        ):
-            net = accept(ADDER_TREES, new)
-        is_second = False
-        sweeping = TUNING.sweeping_work_per_and * net.and_count
-        if may_sweep := sweeping <= work:
-            work -= sweeping
-        steps = _later_round(net, keep_depth, deadline, may_sweep)
-        if steps[-1].network.and_count < net.and_count:  # or else it may only have added XORs
-            for step in steps:
-                net = accept(*step)
-            has_gained = net.and_count <= (1 - TUNING.passes.diagram_gain) * before
-            if has_gained and work >= TUNING.diagram_work:
-                work -= TUNING.diagram_work
-                net = accept("decision diagrams", by_diagrams(net, keep_depth, deadline))
+        work -= TUNING.work_of_round(before)
+        if (observing := TUNING.observing_work_per_and * before) > work:
+            observing = 0
+        work -= observing
+        new = _later_round(net, keep_depth, way := steps.side_way(), deadline, observing)
+        if new.and_count < before:  # or else it may only have added XORs
+            net = new
+            steps += way
     return net
 
 
-def _with_sums_rebuilt(net: Xag, keep_depth: bool, deadline: float) -> Xag:
+def _with_words_lifted(source: Xag, keep_depth: bool, steps: Steps, deadline: float) -> Xag:
+    with interrupt_deferred():
+        from xag2qs._optimize.lifting.lift import lifted
+        from xag2qs._words.simplify import simplified
+
+    plain = steps.note("equal parities", merged(source, keep_depth))
+    net = steps.note("lifting", lifted(plain, TUNING.lifting_work, deadline), Proof.AS_MADE)
+    if net is plain:
+        return source
+    net = steps.note("rules for words", simplified(net), Proof.WORDS)
+    net = steps.note("words as gates", flattened(net), Proof.AS_MADE)
+    if net.and_count >= plain.and_count:
+        return source
+    return run_default_passes(net, keep_depth, steps, deadline)
+
+
+def _with_sums_rebuilt(source: Xag, keep_depth: bool, steps: Steps, deadline: float) -> Xag:
     with interrupt_deferred():
         from xag2qs._optimize.adder_trees.rebuild import rebuild_adder_trees
 
-    return rebuild_adder_trees(cleaned(net), keep_depth, deadline, TUNING.adder_tree_work)
+    work = min(TUNING.adder_tree_work_per_and * source.and_count, TUNING.adder_tree_work)
+    new = rebuild_adder_trees(cleaned(source), keep_depth, deadline, work)
+    return steps.note("adder trees", new, Proof.AS_MADE)
 
 
-def _later_round(net: Xag, keep_depth: bool, deadline: float, may_sweep: bool) -> Steps:
+def _later_round(net: Xag, keep_depth: bool, steps: Steps, deadline: float, work: int) -> Xag:
     with interrupt_deferred():
         from xag2qs._optimize.sat_sweeping import SweepTuning, sweep
 
-    steps = Steps()
-    net = run_default_passes(net, keep_depth, steps.note, deadline, TUNING.passes)
-    net = steps.note("cut rewriting", rewrite(net, keep_depth, deadline))
-    if may_sweep:
-        tuning = SweepTuning(
-            work=TUNING.sweeping_work_per_and * net.and_count, chain_leaves=TUNING.chain_leaves
-        )
-        net = steps.note("SAT sweeping", sweep(net, keep_depth, deadline, tuning))
-    steps.note("resubstitution", resubstitute(net, keep_depth, deadline, TUNING.varying))
-    return steps
+    net = steps.note("SAT sweeping", sweep(net, keep_depth, deadline, SweepTuning(work=work)))
+    return run_default_passes(net, keep_depth, steps, deadline, TUNING.passes)

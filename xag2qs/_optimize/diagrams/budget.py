@@ -15,17 +15,17 @@ class Budget:
 
     def __init__(self, steps: int, deadline: float = math.inf) -> None:
         self.steps = steps
-        self._deadline = deadline
+        self.deadline = deadline
         self._source: Budget | None = None
 
     def share(self, steps: int) -> Budget:
-        share = Budget(min(steps, self.steps), self._deadline)
+        share = Budget(min(steps, self.steps), self.deadline)
         share._source = self
         return share
 
     @property
     def exhausted(self) -> bool:
-        return self.steps <= 0 or time.monotonic() > self._deadline
+        return self.steps <= 0 or time.monotonic() > self.deadline
 
     def spend(self, steps: int) -> None:
         budget: Budget | None = self

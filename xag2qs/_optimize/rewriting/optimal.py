@@ -13,11 +13,6 @@ from xag2qs._optimize.rewriting.classify import INPUTS, signature, transformatio
 CLASSES_FILE = Path(__file__).with_name("classes.txt")
 
 
-def optimal_and_count(count: int, table: int) -> int:
-    """The fewest ANDs that compute `table`, a function of `count` inputs."""
-    return len(_class_of(_padded(count, table))[1].products)
-
-
 @lru_cache(maxsize=1 << 12)
 def optimal_network(count: int, table: int) -> Xag:
     """The function `table` of `count` inputs, the first of which counts least. Do not change it."""
