@@ -15,6 +15,8 @@ from xag2qs._logic.xag import FALSE, TRUE, Xag
 
 # Past this many distinct cofactors, trying each variable for the next costs more than it saves.
 _WIDEST_ORDER_SEARCH = 96
+# So many outputs leave no AND to save, and to share their XORs takes cubic time.
+_MOST_SEARCHED_OUTPUTS = 64
 
 
 def add_table(net: Xag, inputs: Sequence[int], tables: Sequence[int]) -> list[int]:
@@ -59,7 +61,8 @@ def _small_network(count: int, tables: tuple[int, ...]) -> Xag:
     if found := inversion_network(count, tables):
         return found
     general = table_network(count, tables)
-    found = searched_network(count, tables, general.and_count) if len(tables) > 1 else None
+    is_searched = 1 < len(tables) <= _MOST_SEARCHED_OUTPUTS
+    found = searched_network(count, tables, general.and_count) if is_searched else None
     return min(general, found or general, key=lambda net: (net.and_count, net.xor_count))
 
 
