@@ -25,6 +25,7 @@ from xag2qs._circuit.circuit import (
     Z,
     inverse_steps,
 )
+from xag2qs._circuit.formula import FormulaCircuit
 from xag2qs._errors import LimitError
 
 # 20 million steps take about 2 GB.
@@ -67,13 +68,19 @@ def run_counts(circuit: Circuit) -> Counter[tuple[Operation, bool]]:
 
 def step_counts(circuit: Circuit) -> Counter[int]:
     """How many steps of each kind one run takes, those inside calls included."""
-    counts = Counter([step[0] for step in circuit.steps])
+    counts = _own_counts(circuit)
     for (operation, adjoint), times in run_counts(circuit).items():
         form = operation.adjoint if adjoint else operation.circuit
-        for kind, count in Counter([step[0] for step in form.steps]).items():
+        for kind, count in _own_counts(form).items():
             counts[kind] += times * count
     del counts[CALL]
     return counts
+
+
+def _own_counts(circuit: Circuit) -> Counter[int]:
+    if isinstance(circuit, FormulaCircuit):
+        return circuit.counts.copy()
+    return Counter([step[0] for step in circuit.steps])
 
 
 def step_count(circuit: Circuit) -> int:

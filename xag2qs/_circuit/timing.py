@@ -22,6 +22,7 @@ from xag2qs._circuit.circuit import (
     Circuit,
     Step,
 )
+from xag2qs._circuit.formula import FormulaCircuit
 
 # Past this, following every path through the calls takes too long.
 MOST_TRACED_STEPS: Final = 2_000_000
@@ -65,6 +66,12 @@ class Clock(NamedTuple):
         product = Delays((2, 1, 5), (6, 7, 9)) if unitary else Delays((2, 1, 4), (4, 5, 7))
         return cls(1, 1, product if circuit.and_gate == "t" else _ONE_LAYER, unitary)
 
+    def length(self, circuit: FormulaCircuit) -> int:
+        """If all its steps follow one another."""
+        counts = circuit.counts
+        others = counts.total() + counts[MEASURE] - counts[TOFFOLI]
+        return self.toffoli * counts[TOFFOLI] + self.tick * others
+
     def depth(self, circuit: Circuit) -> int:
         """Exact, or with over `MOST_TRACED_STEPS` in calls an upper bound."""
         is_huge = circuit.calls and step_count(circuit) > MOST_TRACED_STEPS
@@ -83,6 +90,8 @@ class Timer:
 
     def ends(self, circuit: Circuit, wires: list[int]) -> list[int]:
         """From when each qubit is ready to when it is done, those that calls borrow included."""
+        if isinstance(circuit, FormulaCircuit):
+            return [max(wires) + self._clock.length(circuit)] * len(wires)
         self.advance(circuit.steps, wires, [0] * circuit.bits, circuit)
         return wires
 
@@ -121,6 +130,8 @@ class Timer:
 
     def remaining(self, circuit: Circuit) -> list[int]:
         """For each qubit, the longest path from its start to the end of the circuit."""
+        if isinstance(circuit, FormulaCircuit):
+            return [self._clock.length(circuit)] * circuit.qubits
         tick, toffoli, product, unitary = self._clock
         wires, bits = [0] * circuit.qubits, [0] * circuit.bits
         for kind, a, b, c in reversed(circuit.steps):

@@ -21,7 +21,8 @@ from xag2qs._python.path_proofs import never
 from xag2qs._python.scalar import Scalar
 from xag2qs._python.word import Word, value_of
 from xag2qs._words.residue_multiple import ResidueMultiple
-from xag2qs._words.residue_product import ResiduePowerMultiple, ResidueProduct
+from xag2qs._words.residue_power import ResiduePowerMultiple
+from xag2qs._words.residue_product import ResidueProduct
 from xag2qs._words.residue_quotient import Dividing, ResidueInverse, ResidueQuotient
 from xag2qs._words.residue_sum import ResidueSum
 

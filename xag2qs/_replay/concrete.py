@@ -22,8 +22,10 @@ from xag2qs._circuit.circuit import (
     X,
     Z,
 )
+from xag2qs._circuit.formula import FormulaCircuit
 from xag2qs._circuit.signature import Mapping
 from xag2qs._errors import VerificationError
+from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.simulation import first_case
 from xag2qs._replay.cases import Cases
 from xag2qs._replay.contract import Contract
@@ -118,6 +120,8 @@ class _Replay:
 
     def _run(self, circuit: Circuit, wires: list[int]) -> int:
         """Update `wires`, and return the cases whose sign has changed."""
+        if isinstance(circuit, FormulaCircuit):
+            return self._run_formula(circuit, wires)
         ones, cases, draw = self._ones, self._cases, self._rng.getrandbits
         bits: dict[int, int] = {}
         negative = 0
@@ -161,6 +165,13 @@ class _Replay:
             elif kind == CALL:
                 negative ^= self._call(circuit.calls[a], wires)
         return negative
+
+    def _run_formula(self, circuit: FormulaCircuit, wires: list[int]) -> int:
+        values = [*map(circuit.value, transposed(wires[: circuit.inputs], self._cases))]
+        for wire, word in enumerate(transposed(values, circuit.outputs), circuit.inputs):
+            self._require_zero(wires[wire] ^ word * circuit.erases, f"wire {wire} is wrong")
+            wires[wire] ^= word
+        return 0
 
     def _call(self, call: Call, wires: list[int]) -> int:
         inner = [wires[wire] for wire in call.wires] + [0] * call.circuit.ancillas

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from xag2qs._circuit.calls import step_count
 from xag2qs._circuit.circuit import Circuit, Operation
+from xag2qs._circuit.formula import FormulaCircuit
 from xag2qs._circuit.program import (
     ADJOINT,
     BODY,
@@ -128,6 +129,8 @@ def contracts_of_program(program: Program, net: Xag) -> Iterator[Contract]:
 
 def contracts_of_operation(operation: Operation) -> Iterator[Contract]:
     block, signature, suffix = operation.block, operation.signature, f" of {operation.block.name}"
+    if isinstance(operation.circuit, FormulaCircuit):
+        return  # It has no steps to check.
     if signature.garbage_width:
         yield Contract(operation.circuit, block, signature, BODY, operation.adjoint, suffix)
         return

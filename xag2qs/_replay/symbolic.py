@@ -24,8 +24,9 @@ from xag2qs._circuit.circuit import (
     X,
     Z,
 )
+from xag2qs._circuit.formula import FormulaCircuit
 from xag2qs._circuit.signature import Role
-from xag2qs._replay.algebra import FINGERPRINT, Polynomial
+from xag2qs._replay.algebra import FINGERPRINT, Polynomial, UnsettledError
 from xag2qs._replay.contract import Contract
 from xag2qs._replay.functions import Functions
 from xag2qs._replay.watch import Watch
@@ -34,6 +35,8 @@ from xag2qs._replay.watch import Watch
 def replay_on_symbols(contract: Contract, functions: Functions, control: int, watch: Watch) -> None:
     """`control` is the constant on the control, if the circuit has one."""
     circuit, undo, algebra = contract.circuit, contract.undo, functions.algebra
+    if any(isinstance(call.circuit, FormulaCircuit) for call in circuit.calls):
+        raise UnsettledError
     x, y = functions.x, algebra.variables(b"y", contract.free_y)
     # Where it can, the circuit goes first, so that atoms are numbered as it makes them.
     values = functions.outputs() if contract.functors.adjoint else [0] * contract.net.output_count

@@ -8,6 +8,7 @@ from random import Random
 from typing import Final, get_args
 
 from xag2qs._circuit.calls import operations_of
+from xag2qs._circuit.formula import FormulaCircuit
 from xag2qs._logic.promises import all_promises_of, assumptions_of
 from xag2qs._memory import collector_paused
 from xag2qs._options import check_search
@@ -67,6 +68,9 @@ def verify(
             checks = _on_all("replay", replay, blocks, as_read, watch)
             return Verification((*checks,), assumptions_of(source), (), counts.rate)
         checks = _on_all("replay", lambda each: _replay(each, rng, watch), blocks, as_read, watch)
+        if any(isinstance(operation.circuit, FormulaCircuit) for operation in operations):
+            unread = Check("look-ups", "not checked", "Q# computes their tables from formulas")
+            return Verification((*checks, unread), assumptions_of(source))
         rewriting = RewriteProver(watch, seed)
         proofs = _on_all("proof", Prover(watch, rewriting).prove, blocks, forms, watch)
         if oracle._rewrites:

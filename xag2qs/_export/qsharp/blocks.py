@@ -9,10 +9,11 @@ from typing import Final
 from xag2qs._circuit.calls import step_counts
 from xag2qs._circuit.circuit import AND, Circuit, Operation
 from xag2qs._circuit.cost import gate_counts
+from xag2qs._circuit.formula import FormulaCircuit
 from xag2qs._circuit.signature import Register, Role
 from xag2qs._export.qsharp import describe
 from xag2qs._export.qsharp.body import BodyWriter
-from xag2qs._export.qsharp.layout import INDENT, operation_head
+from xag2qs._export.qsharp.layout import INDENT, call_lines, operation_head
 from xag2qs._export.qsharp.mirrors import is_inverse, is_self_adjoint
 from xag2qs._export.qsharp.names import Scope, block_name
 from xag2qs._export.qsharp.registers import Variable
@@ -115,6 +116,11 @@ def _specializations(
             lines = _run_once(f"{keyword} {name}", circuit, lines)
         return [f"{INDENT}{keyword} ... {{", *lines, INDENT + "}"]
 
+    if isinstance(operation.circuit, FormulaCircuit):
+        callee, arguments = operation.circuit.call
+        writer.called.add(callee)
+        yield from call_lines(callee, [*arguments, *(each.name for each in parameters)], 1)
+        return
     body = writer.body(operation.circuit, parameters, scope, depth=2)
     if not (body.is_table or cached) and is_inverse(operation.circuit, operation.adjoint):
         yield from (line.removeprefix(INDENT) for line in body.lines)

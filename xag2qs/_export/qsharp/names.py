@@ -30,8 +30,8 @@ _PRELUDE = """
 _NAMESPACES = "Main Microsoft OracleRuntime Oracles QIR Std"
 _RUNTIME = """
     AddParity AddToEach ApplyControlledInPlace ApplyControlledPhase ApplyControlledXor
-    ApplyTwoCnots ApplyUnitaryStep ApplyWithControl CheckLength CnotEach MeasureOut RunTable
-    RunTableWithCalls RunUnitaryTable RunUnitaryTableWithCalls UnitaryAND WithOneControl
+    ApplyTwoCnots ApplyUnitaryStep ApplyWithControl CheckLength CnotEach CreateRowSum MeasureOut
+    RunTable RunTableWithCalls RunUnitaryTable RunUnitaryTableWithCalls UnitaryAND WithOneControl
 """
 _RESERVED = frozenset(f"{_KEYWORDS} {_PRELUDE} {_NAMESPACES} {_RUNTIME}".split())
 

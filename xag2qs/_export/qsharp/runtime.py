@@ -8,7 +8,7 @@ from functools import cache
 
 from xag2qs._export.resources import data_folder
 
-_FILES = ("Gates.qs", "Registers.qs", "Control.qs", "Table.qs")
+_FILES = ("Gates.qs", "Registers.qs", "Control.qs", "Table.qs", "Rows.qs")
 
 # A doc comment, and everything up to the next closing brace in the first column.
 _DECLARATION = re.compile(r"^///.*?^(?:internal )?(?:operation|function) (\w+).*?^}\n", re.M | re.S)
