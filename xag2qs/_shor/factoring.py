@@ -8,19 +8,19 @@ as integers and reduced once, so the arithmetic is exact.
 from __future__ import annotations
 
 import math
-from collections import Counter
 from typing import Final
 
 from xag2qs._arithmetic.modular import least_factor
 from xag2qs._errors import UsageError
+from xag2qs._export.qsharp.runtime import runtime_source
 from xag2qs._options import check_integer
 from xag2qs._shor import steps
 from xag2qs._shor.parts import Parts, Settings
 from xag2qs._shor.plan import CHANCE_OF_A_READING, TOLERANCE_BITS, Plan
 from xag2qs._text import counted
+from xag2qs._words.row_sums import Windows, row_sizes
 
 _MOST_BITS: Final = 8192
-_WIDEST_WINDOW: Final = 8
 _LONGEST_SHOWN: Final = 64
 
 
@@ -46,16 +46,14 @@ def check_composite(number: int) -> None:
 
 def plan_factoring(number: int, settings: Settings) -> Plan:
     width = number.bit_length()
-    bits, low = 2 * width - 1 + TOLERANCE_BITS, (2 * width - 1).bit_length()
-    sizes = [(a, b) for a in range(1, _WIDEST_WINDOW) for b in range(1, _WIDEST_WINDOW)]
-    size, row = min(sizes, key=lambda x: _toffolis_for_a_bit(x[0], x[1], width + low) / x[0])
-    short_row = min(range(1, row + 1), key=lambda x: _toffolis_for_a_bit(size, x, low))
+    bits = 2 * width - 1 + TOLERANCE_BITS
+    size, row, short_row, low = Windows.cheapest(width, bits)
     windows, parts = -(-bits // size), Parts(settings)
 
     # Each product makes a result and erases a factor, and each of those sums its rows twice.
     held = size + 2 * width + low
     for name, each, total in ("add_row", row, width + low), ("add_low_row", short_row, low):
-        rows = Counter(min(each, width - start) for start in range(0, width, each))
+        rows = row_sizes(width, each)
         for length, count in rows.items():
             address = size + length - 1
             parts.look_up(address, total, held - address, 2 * windows * count)
@@ -79,16 +77,16 @@ def plan_factoring(number: int, settings: Settings) -> Plan:
         parts=parts.listed(),
         oracles=tuple(parts.oracles),
         template="factoring",
-        values={"number": number, "low": low, "rows": (row, short_row), "effort": effort},
+        values={
+            "number": number,
+            "low": low,
+            "rows": (row, short_row),
+            "effort": effort,
+            "runtime": runtime_source(["CreateRowSum"]),
+        },
         is_answer=lambda found: min(found) > 1 and math.prod(found) == number,
         sentence=lambda found: f"{number} = {found[0]} x {found[1]}",
     )
-
-
-def _toffolis_for_a_bit(window: int, row: int, width: int) -> float:
-    """An estimate. One bit of a row only chooses between adding and subtracting."""
-    entries = 1 << window + row - 1
-    return (entries + 2 * math.sqrt(entries) + width) / row
 
 
 def _is_prime(number: int) -> bool:
