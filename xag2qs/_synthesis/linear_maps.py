@@ -29,14 +29,14 @@ class LinearMap(NamedTuple):
     places: list[int]  # the wire that each row ends on
 
 
-class _Side:
+class Side:
     """The rows of a matrix or its columns, as masks, and the additions among them so far."""
 
     def __init__(self, lines: list[int]) -> None:
         self.lines = lines
         self.additions: list[tuple[int, int]] = []
 
-    def add(self, source: int, targets: int, across: _Side) -> None:
+    def add(self, source: int, targets: int, across: Side) -> None:
         """Add one line to each line in the mask `targets`."""
         line = self.lines[source]
         for target in set_bits(targets):
@@ -45,7 +45,7 @@ class _Side:
         for index in set_bits(line) if targets else ():
             across.lines[index] ^= targets
 
-    def thin_out(self, across: _Side, share: float) -> bool:
+    def thin_out(self, across: Side, share: float) -> bool:
         """Make each addition that takes two ones, and that share of them, out of its line."""
         before, lines = len(self.additions), self.lines
         for target, line in enumerate(lines):
@@ -65,7 +65,7 @@ class _Side:
 @lru_cache(maxsize=256)
 def linear_map(rows: tuple[int, ...], width: int) -> LinearMap:
     """CNOTs on `width` wires that leave each of some independent parities on a wire."""
-    by_row, by_column = _Side(list(rows)), _Side([0] * width)
+    by_row, by_column = Side(list(rows)), Side([0] * width)
     for index, row in enumerate(rows):
         for column in set_bits(row):
             by_column.lines[column] |= 1 << index
@@ -73,6 +73,11 @@ def linear_map(rows: tuple[int, ...], width: int) -> LinearMap:
         for _ in range(_MOST_PASSES):
             if not by_column.thin_out(by_row, share) | by_row.thin_out(by_column, share):
                 break
+    return eliminated(by_row, by_column)
+
+
+def eliminated(by_row: Side, by_column: Side) -> LinearMap:
+    """The additions so far as CNOTs, with those that finish the work."""
     _eliminate(by_row, by_column)
     places = [row.bit_length() - 1 for row in by_row.lines]
     first = [(target, source) for source, target in by_column.additions]
@@ -80,7 +85,7 @@ def linear_map(rows: tuple[int, ...], width: int) -> LinearMap:
     return LinearMap(first + last, places)
 
 
-def _eliminate(by_row: _Side, by_column: _Side) -> None:
+def _eliminate(by_row: Side, by_column: Side) -> None:
     rows, columns = by_row.lines, by_column.lines
     pending = [(row.bit_count(), index) for index, row in enumerate(rows)]
     heapq.heapify(pending)
