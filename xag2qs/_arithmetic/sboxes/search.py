@@ -7,6 +7,7 @@ none: on a detour, which widens the goal. A beam keeps the circuits that have le
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -70,6 +71,26 @@ def search_formulas(
     return list(dict.fromkeys(formula for formula in formulas if formula))
 
 
+def two_layer_formulas(count: int, tables: Sequence[int]) -> Iterator[Formula]:
+    """Circuits of AND depth two, by how many products of the inputs their first layer has."""
+    inputs, search, rng = cached_projections(count), _Search(THOROUGH, False), Random(0)
+    outputs, sums = (
+        [table ^ all_ones(count) * (table & 1) for table in tables],
+        span_members(inputs),
+    )
+    planes = [(a, b) for a, b in combinations(sorted(sums[1:]), 2) if b < a ^ b]
+    for size in range(1, count * (count - 1) // 2 + 1):
+        limit = search.work + THOROUGH.work_per_detour
+        while search.work < limit:
+            operands = rng.sample(planes, size)
+            signals = [*inputs, *(a & b for a, b in operands)]
+            search.work += 10 * len(signals)
+            if len(Span(signals)) == len(signals):
+                start = _Circuit(signals, operands, Span([*signals, *outputs]).basis)
+                if not (circuit := search.saturated(start, most=len(signals))).missing:
+                    yield from filter(None, [formula_of_tables(count, circuit.operands, tables)])
+
+
 class _Search:
     def __init__(self, tuning: SearchTuning, must_open: bool) -> None:
         self.work = 0
@@ -77,11 +98,13 @@ class _Search:
         self._tuning = tuning
         self._rng = Random(0)
 
-    def saturated(self, circuit: _Circuit, shuffle: bool = False) -> _Circuit:
-        """`circuit` with products from its goal, for as long as there are any."""
+    def saturated(
+        self, circuit: _Circuit, shuffle: bool = False, most: float = math.inf
+    ) -> _Circuit:
+        """`circuit` with products from its goal, while its `most` first signals have any."""
         signals, operands, goal = circuit
         last = 1
-        while last < len(signals) < len(goal):
+        while last < min(len(signals), most) and len(signals) < len(goal):
             start = last if not shuffle else self._rng.randrange(last, len(signals))
             if pair := self._product_in_goal(_Circuit(signals, operands, goal), start, shuffle):
                 signals, operands = [*signals, pair[0] & pair[1]], [*operands, pair]
