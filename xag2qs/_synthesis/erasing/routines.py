@@ -45,6 +45,7 @@ class Solver(Protocol):
     and_gate: AndGate
     blocks: Blocks
     watch: Watch
+    calls_stages: bool
 
     def in_place(self, net: Xag, updated: Sequence[int], ancillas: float = ...) -> Routine:
         """Raises `StuckError` if the network could not be shown to be reversible."""
@@ -71,15 +72,15 @@ def adding_routine(shape: Shape, solver: Solver, ancillas: float) -> Routine:
     circuit = partial(solver.circuit, net, signature.meaning.outputs, is_stage=True)
     body = circuit(BODY, ancillas)
     adjoint = body if shape.consumed else circuit(ADJOINT, ancillas)
-    return callable_routine(Routine(width, body, adjoint), net, signature)
+    return callable_routine(Routine(width, body, adjoint), net, signature, solver)
 
 
-def callable_routine(routine: Routine, net: Xag, signature: Signature) -> Routine:
+def callable_routine(routine: Routine, net: Xag, signature: Signature, solver: Solver) -> Routine:
     """`routine`, which becomes an operation where a circuit uses it several times."""
     if net.and_count < 2:
         return routine
     called = operation(net, signature, routine.body, routine.adjoint)
-    return replace(called_routine(called), optional=True)
+    return replace(called_routine(called), optional=not solver.calls_stages)
 
 
 def erasing_routine(shape: Shape, recovery: Recovery, solver: Solver) -> Routine:
@@ -106,7 +107,7 @@ def erasing_routine(shape: Shape, recovery: Recovery, solver: Solver) -> Routine
     if width > shape.consumed:
         return routine
     net = network_of(shape.formula, kept=kept, x=width)
-    return callable_routine(routine, net, Signature.of(net, "inplace", ["x"]))
+    return callable_routine(routine, net, Signature.of(net, "inplace", ["x"]), solver)
 
 
 def routine_by_inverse(
@@ -148,9 +149,14 @@ def called_routine(called: Operation) -> Routine:
 
 
 def _solved_by_tables(shape: Shape, solver: Solver) -> Iterator[Circuit]:
+    if solver.profile == "adaptive" and (found := recovered_by_tables(shape)):
+        yield erasing_routine(*found, solver).body
+
+
+def recovered_by_tables(shape: Shape) -> tuple[Shape, Recovery] | None:
     """Where the recovery is stuck, one more product of what is known often frees it."""
-    if solver.profile != "adaptive" or shape.inputs > MOST_TABULATED_INPUTS:
-        return
+    if shape.inputs > MOST_TABULATED_INPUTS:
+        return None
     rng, shapes = Random(0), [shape]
     for _ in range(_TUNING.most_added_products + 1):
         attempts = []
@@ -158,8 +164,7 @@ def _solved_by_tables(shape: Shape, solver: Solver) -> Iterator[Circuit]:
             recovery = Recovery(each)
             members = recovery.solve_by_tables()
             if recovery.is_complete:
-                yield erasing_routine(each, recovery, solver).body
-                return
+                return each, recovery
             attempts.append((each, members))
         best, members = max(attempts, key=lambda attempt: len(attempt[1]))
         shapes = []
@@ -169,6 +174,7 @@ def _solved_by_tables(shape: Shape, solver: Solver) -> Iterator[Circuit]:
                 formula = best.formula._replace(products=(*best.formula.products, (a, b)))
                 shapes.append(best._replace(formula=formula))
         shapes = shapes or [best]
+    return None
 
 
 def both_ways(width: int, solver: Solver, run: Callable[[Executor, bool], None]) -> Routine:

@@ -179,7 +179,7 @@ class StageRoutines:
             raise StuckError
         routine = self.solver.in_place(block, updated, ancillas)
         called = called_routine(operation(block, signature, routine.body, routine.adjoint))
-        return replace(called, optional=block.is_inline)
+        return replace(called, optional=block.is_inline and not self.solver.calls_stages)
 
 
 class Strict:
