@@ -24,7 +24,7 @@ from xag2qs._logic.xag import AND, FALSE, Xag
 from xag2qs._memory import collector_paused
 from xag2qs._optimize.optimize import optimised_forms
 from xag2qs._optimize.optimize import prepare as prepare_optimiser
-from xag2qs._options import Options, Strategy, check_fit, check_network
+from xag2qs._options import DEPTH_STRATEGIES, Options, Strategy, check_fit, check_network
 from xag2qs._oracle import Oracle, Rewrites
 from xag2qs._replay.quick import checked
 from xag2qs._replay.watch import Watch
@@ -74,8 +74,8 @@ def compile(
     - `fixed` makes input ports constants, which take no qubits. An integer gives the bits of a
       port, and text such as "-0.25" or "1, 2, 3" is read by its type.
     - `strategy` decides how ANDs are put on qubits. "compact" seeks few qubits without repeating an
-      AND, "narrow" the least ANDs times qubits, and "shallow" the least T-depth. "direct",
-      "bennett" and "sat" serve for comparison.
+      AND, "narrow" the least ANDs times qubits, "shallow" the least Toffoli depth, and "spacetime"
+      the least Toffoli depth times qubits. "direct", "bennett" and "sat" serve for comparison.
     - `max_qubits` caps inputs, outputs and ancillas together.
     - `failure_rate` is the share of uniformly random inputs on which the circuit may be wrong. It
       makes products and quotients of wide residues in place cheaper. All else stays exact.
@@ -217,7 +217,7 @@ def optimised_networks(
     start, limit = time.monotonic(), options.time_limit
     start += prepare_optimiser(options.optimize, progress)
     in_place = MEANINGS[options.kind].outputs is Role.REPLACING
-    plans = options.max_qubits or options.strategy in ("sat", "narrow") or in_place
+    plans = options.max_qubits or options.strategy in ("sat", "narrow", "spacetime") or in_place
     inverse = (options.inverse or net.notes.inverse) if in_place else None
     share = (_OPTIMISER_SHARE if plans else 1) / (2 if inverse else 1)
 
@@ -225,7 +225,7 @@ def optimised_networks(
         if not options.optimize:
             return [given]
         seconds = limit and max(share * (limit - _seconds_to_finish(given)), 0.1 * limit)
-        keep_depth = options.strategy == "shallow"
+        keep_depth = options.strategy in DEPTH_STRATEGIES
         forms = optimised_forms(
             given,
             options.optimize,

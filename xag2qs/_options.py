@@ -12,11 +12,12 @@ from xag2qs._circuit.signature import MEANINGS, Kind, Role, Signature, described
 from xag2qs._errors import UsageError
 from xag2qs._logic.xag import Xag
 
-Strategy = Literal["compact", "direct", "bennett", "shallow", "sat", "narrow"]
+Strategy = Literal["compact", "direct", "bennett", "shallow", "sat", "narrow", "spacetime"]
 
 STRATEGIES: Final[tuple[str, ...]] = get_args(Strategy)
-# These keep blocks, and take any cap or kind. The others are defined on all gates at once.
-FLEXIBLE_STRATEGIES: Final = ("compact", "narrow")
+DEPTH_STRATEGIES: Final = ("shallow", "spacetime")
+# These take any cap or kind. The others are defined on all gates at once.
+FLEXIBLE_STRATEGIES: Final = ("compact", "narrow", *DEPTH_STRATEGIES)
 KINDS: Final[tuple[str, ...]] = get_args(Kind)
 PROFILES: Final[tuple[str, ...]] = get_args(Profile)
 AND_GATES: Final[tuple[str, ...]] = get_args(AndGate)
@@ -71,7 +72,8 @@ class Options:
             return
         if self.strategy not in FLEXIBLE_STRATEGIES:
             raise UsageError(
-                f"kind {self.kind!r} takes strategy 'compact' or 'narrow', not {self.strategy!r}"
+                f"kind {self.kind!r} takes strategy 'compact', 'narrow', 'shallow' or 'spacetime', "
+                f"not {self.strategy!r}"
             )
         if self.inverse is not None:
             check_network(self.inverse)

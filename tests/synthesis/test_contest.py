@@ -39,7 +39,7 @@ def contest_for(goal, budget=1000):
 )
 def test_each_goal_picks_its_point_of_the_front(goal, winner):
     front = [(100, 2000), (101, 200), (150, 100), (200, 50), (900, 40)]
-    assert goal.best(routine(*price) for price in front).price == winner
+    assert goal.best(routine(*price) for price in front).price[:2] == winner
 
 
 def test_a_candidate_is_built_only_if_its_gain_is_worth_its_work():
@@ -57,7 +57,7 @@ def test_a_candidate_is_built_only_if_its_gain_is_worth_its_work():
     enter("cannot win", 100, 0)
     enter("too dear for a tenth", 90, 200)
     enter("cheap", 90, 50)
-    assert contest.run().price == (100, 10)
+    assert contest.run().price[:2] == (100, 10)
     assert built == ["first, whatever it takes", "cheap"]
 
 
@@ -73,7 +73,7 @@ def test_a_candidate_that_overruns_or_is_stuck_leaves_work_for_the_next():
 
     for build in (endless, stuck, lambda: routine(5, 10)):
         contest.enter(TASK, Price(1, 10), build)
-    assert contest.run().price == (5, 10)
+    assert contest.run().price[:2] == (5, 10)
     assert watch.work < watch.budget
     assert watch.work_left == math.inf
 

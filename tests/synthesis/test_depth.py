@@ -3,13 +3,14 @@
 from collections import defaultdict
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import KINDS, build, designs, repeated_products
+from oracles import KINDS, build, designs, in_place, repeated_products, replay
 
 import xag2qs
 from xag2qs._circuit import timing
 from xag2qs._export.kmx import kmx_text
+from xag2qs._logic.blocks import flattened
 
 # The 4-T gate of the manual on a, b and the target t: the wires of each gate, and 1 for a T gate.
 AND_GATE = ["t0", "t1", "at0", "bt0", "ta0", "tb0", "a1", "b1", "t1", "ta0", "tb0", "t0", "t0"]
@@ -62,3 +63,26 @@ def test_rigid_calls_give_a_close_upper_bound(monkeypatch, profile):
     monkeypatch.setattr(timing, "MOST_TRACED_STEPS", 0)
     bounds = depths(xag2qs.compile(repeated_products(6), profile=profile))
     assert all(each <= bound < 1.3 * each for each, bound in zip(exact, bounds, strict=True))
+
+
+STRATEGIES = st.sampled_from(["shallow", "spacetime"])
+PROFILES = st.sampled_from(["adaptive", "base"])
+
+
+@settings(max_examples=120)
+@given(designs, st.sampled_from([*KINDS, "compute"]), STRATEGIES, PROFILES)
+def test_every_form_of_a_random_design_is_right(net, kind, strategy, profile):
+    oracle = build(net, kind=kind, strategy=strategy, profile=profile)
+    replay(oracle)
+    if (strategy, profile) == ("shallow", "adaptive"):
+        assert depths(oracle) == recount(oracle)
+        assert oracle.cost.toffoli_depth <= flattened(net).and_depth
+        assert oracle.cost.t_depth <= flattened(net).and_depth + 1
+
+
+@settings(max_examples=8)
+@given(st.integers(3, 4).flatmap(lambda n: st.permutations(range(1 << n))), STRATEGIES, PROFILES)
+def test_a_random_sbox_runs_in_place(values, strategy, profile):
+    net = xag2qs.from_table(values)
+    oracle = in_place(net, strategy=strategy, profile=profile)
+    assert oracle.cost.toffoli_depth <= in_place(net, profile=profile).cost.toffoli_depth

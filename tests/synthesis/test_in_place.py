@@ -201,7 +201,7 @@ def add_if(on: Bit, a: Byte, b: Byte) -> Byte:
         ({"update": ["c"]}, "no input port 'c'"),
         ({"update": 3}, "list of port names"),
         ({"update": ["b"], "inverse": thirds}, "maps 20 bits to 20, but must map on"),
-        ({"update": ["b"], "strategy": "shallow"}, "takes strategy 'compact' or 'narrow'"),
+        ({"update": ["b"], "strategy": "direct"}, "takes strategy 'compact', 'narrow'"),
         ({"update": ["b"], "kind": "xor"}, "are for kind 'inplace'"),
     ],
 )

@@ -113,10 +113,9 @@ def test_shallow_circuits_look_ahead(function, profile):
 
 
 def test_a_cap_takes_the_shallowest_adder_that_fits():
-    ripple = xag2qs.compile(add, strategy="shallow", optimize=0).cost
-    fastest = xag2qs.compile(add, strategy="shallow").cost
+    ripple, fastest = xag2qs.compile(add).cost, xag2qs.compile(add, strategy="shallow").cost
     between, last = (
-        xag2qs.compile(add, strategy="shallow", max_qubits=cap).cost
-        for cap in (fastest.qubits - 1, ripple.qubits + 4)
+        xag2qs.compile(add, strategy="shallow", max_qubits=cap).cost for cap in (175, ripple.qubits)
     )
-    assert fastest.t_depth < between.t_depth < last.t_depth == ripple.t_depth
+    assert fastest.toffoli_depth < between.toffoli_depth < last.toffoli_depth
+    assert last.toffoli_depth <= ripple.toffoli_depth

@@ -88,15 +88,32 @@ def step_count(circuit: Circuit) -> int:
     return step_counts(circuit).total() if circuit.calls else len(circuit.steps)
 
 
-def inlined(circuit: Circuit) -> Circuit:
-    """The same circuit on the same number of qubits, with no calls."""
+def inlined(circuit: Circuit, shares_ancillas: bool = True) -> Circuit:
+    """The same circuit with no calls: on as many qubits, or with new ancillas for each call."""
     if not circuit.calls:
         return circuit
     if (size := step_count(circuit)) > MOST_INLINED_STEPS:
         raise too_long_to_write_out(size, MOST_INLINED_STEPS)
     steps: list[Step] = []
-    bits = _write_out(circuit, range(circuit.wire_count), circuit.wire_count, 0, steps)
-    return replace(circuit, ancillas=circuit.peak_ancillas, bits=bits, steps=steps, calls=())
+    wires, bits = circuit.wire_count, 0
+
+    def write_out(part: Circuit, places: Sequence[int], free: int) -> None:
+        nonlocal wires, bits
+        numbers: dict[Call, int] = {}
+        placed = placed_steps(part, places, bits, numbers)
+        calls, bits = list(numbers), bits + part.bits
+        for step in placed:
+            if step[0] == CALL:
+                call, first = calls[step[1]], free if shares_ancillas else wires
+                beyond = first + call.circuit.ancillas
+                wires = max(wires, beyond)
+                write_out(call.circuit, [*call.wires, *range(first, beyond)], beyond)
+            else:
+                steps.append(step)
+
+    write_out(circuit, range(wires), wires)
+    ancillas = max(wires, circuit.qubits) - circuit.inputs - circuit.outputs
+    return replace(circuit, ancillas=ancillas, bits=bits, steps=steps, calls=())
 
 
 def too_long_to_write_out(size: int, most: int) -> LimitError:
@@ -148,21 +165,3 @@ def inverse(circuit: Circuit) -> Circuit:
     """What undoes a circuit of the base profile."""
     calls = [call._replace(adjoint=not call.adjoint) for call in circuit.calls]
     return replace(circuit, steps=inverse_steps(circuit.steps), calls=calls)
-
-
-def _write_out(
-    circuit: Circuit, wires: Sequence[int], free: int, first_bit: int, steps: list[Step]
-) -> int:
-    """Append the steps on `wires`, with spare ones from `free` on; return the next unused bit."""
-    numbers: dict[Call, int] = {}
-    placed = placed_steps(circuit, wires, first_bit, numbers)
-    calls, next_bit = list(numbers), first_bit + circuit.bits
-    for step in placed:
-        if step[0] == CALL:
-            call = calls[step[1]]
-            beyond = free + call.circuit.ancillas
-            inner = [*call.wires, *range(free, beyond)]
-            next_bit = _write_out(call.circuit, inner, beyond, next_bit, steps)
-        else:
-            steps.append(step)
-    return next_bit

@@ -7,7 +7,7 @@ and `t` are wires. `i`, `j` and `k` are classical bits, each written once before
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Final, Literal, NamedTuple
 
@@ -59,6 +59,8 @@ class Circuit:
     profile: Profile = "adaptive"
     and_gate: AndGate = "t"
     calls: Sequence[Call] = ()
+    # If its calls were written out to run side by side, the circuit that still makes them.
+    outline: Circuit | None = field(default=None, compare=False, repr=False)
 
     @property
     def wire_count(self) -> int:

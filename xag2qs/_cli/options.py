@@ -29,8 +29,8 @@ def add_oracle_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--strategy",
         choices=STRATEGIES,
-        help="how ANDs are put on qubits; narrow seeks the least ANDs times qubits, and shallow "
-        "the least T-depth (default: compact)",
+        help="how ANDs are put on qubits; narrow seeks the least ANDs times qubits, shallow "
+        "the least Toffoli depth, and spacetime the least Toffoli depth times qubits (default: compact)",
     )
     group.add_argument(
         "--kind",

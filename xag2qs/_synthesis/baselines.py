@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.circuit import Circuit
+from xag2qs._circuit.executor import Plan
 from xag2qs._circuit.program import ADJOINT, CONTROLLED, MOST_WRAPPED_OUTPUTS, Makers
 from xag2qs._circuit.signature import Role
 from xag2qs._circuit.task import Task
@@ -20,7 +21,7 @@ from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.planners.routing.planner import Router
 from xag2qs._synthesis.refusal import cap_missed
-from xag2qs._synthesis.routine import Routine, execute
+from xag2qs._synthesis.routine import execute
 
 
 def by_fixed_strategy(
@@ -28,43 +29,62 @@ def by_fixed_strategy(
 ) -> tuple[Circuit, Makers]:
     task = Task(prepared(flattened(net)), role, options.profile, options.and_gate)
     strategy = "compact" if options.strategy == "sat" else options.strategy
-    router, cap = Router(task.net, strategy, {}), options.max_qubits or math.inf
+    router, cap = cache(lambda net: Router(net, strategy, {})), options.max_qubits or math.inf
 
-    def routed(task: Task) -> Routine:
-        routine = execute(router.plan(task), task)
-        if routine.qubits > cap and not task.functors.controlled:
-            hint = f" with strategy {strategy!r}; strategy 'compact' trades T gates for qubits"
-            raise cap_missed(int(cap), task.floor, routine.qubits, hint)
-        return routine
+    def planner(task: Task) -> Plan:
+        return router(task.net).plan(task)
 
-    solve: Callable[[Task], Routine] = routed
     if options.strategy == "sat":
-        from xag2qs._synthesis.planners.pebbling.planner import Pebbler
+        return _pebbled(task, planner, options, watch)
+    body, makers = forms_by_planner(task, planner)
+    # An adjoint can miss the cap too, which `compile` must report.
+    adjoints = [makers[ADJOINT]()] if cap < math.inf and ADJOINT in makers else []
+    if (qubits := max(circuit.qubits for circuit in (body, *adjoints))) > cap:
+        hint = f" with strategy {strategy!r}; strategy 'compact' trades T gates for qubits"
+        raise cap_missed(int(cap), task.floor, qubits, hint)
+    return body, makers
 
-        solve = Pebbler(task.net, options, watch).plan
-    body = solve(task)
-    if role is Role.CREATED:
+
+def forms_by_planner(
+    task: Task, planner: Callable[[Task], Plan], body: Circuit | None = None
+) -> tuple[Circuit, Makers]:
+    """The body, unless it is given, and what makes each other form."""
+
+    @cache
+    def planned(task: Task) -> Circuit:
+        return execute(planner(task), task).body
+
+    body = body or planned(task)
+    if task.role is Role.CREATED:
         erasing = replace(task, functors=ADJOINT)
-        if not task.measures:
-            return body.body, {ADJOINT: partial(inverse, body.body)}
-        if solve is routed and cap == math.inf:
-            return body.body, {ADJOINT: lambda: solve(erasing).body}
-        adjoint = solve(erasing).body  # It can fail, which `compile` must report.
-        return body.body, {ADJOINT: lambda: adjoint}
+        return body, {
+            ADJOINT: partial(planned, erasing) if task.measures else partial(inverse, body)
+        }
+    if task.role is Role.ADDED and task.net.output_count <= MOST_WRAPPED_OUTPUTS:
+        return body, {}
+    if task.role is Role.ADDED and task.measures:
+        return body, {CONTROLLED: partial(planned, replace(task, functors=CONTROLLED))}
+    return body, {CONTROLLED: lambda: planned(replace(task, net=prepared(with_control(task.net))))}
 
-    def controlled() -> Circuit:
-        if role is Role.ADDED and task.measures:
-            # A play writes outputs term by term, and a control would cost an AND for each write.
-            if solve is routed or cap == math.inf or cap >= routed_qubits():
-                return routed(replace(task, functors=CONTROLLED)).body
-            return body.replanned(functors=CONTROLLED)
-        wider = replace(task, net=prepared(with_control(task.net)))
-        return execute(Router(wider.net, strategy, {}).plan(wider), wider).body
 
-    def routed_qubits() -> int:
-        return execute(router.plan(task), task).qubits
+def _pebbled(
+    task: Task, planner: Callable[[Task], Plan], options: Options, watch: Watch
+) -> tuple[Circuit, Makers]:
+    """A play writes outputs term by term, and a control would cost an AND for each write.
 
-    is_wrapped = net.output_count <= MOST_WRAPPED_OUTPUTS or (
-        not task.measures and solve is not routed and cap < routed_qubits()
-    )
-    return body.body, {} if role is Role.ADDED and is_wrapped else {CONTROLLED: controlled}
+    So the control follows the play only where the planner's circuit would miss the cap.
+    """
+    from xag2qs._synthesis.planners.pebbling.planner import Pebbler
+
+    solve = Pebbler(task.net, options, watch).plan
+    play = solve(task)
+    body, makers = forms_by_planner(task, planner, play.body)
+    if task.creates and task.measures:
+        adjoint = solve(replace(task, functors=ADJOINT)).body
+        return body, {ADJOINT: lambda: adjoint}
+    cap = options.max_qubits or math.inf
+    if task.role is Role.ADDED and makers and cap < execute(planner(task), task).qubits:
+        return body, {
+            CONTROLLED: partial(play.replanned, functors=CONTROLLED)
+        } if task.measures else {}
+    return body, makers

@@ -17,6 +17,8 @@ from xag2qs._synthesis.routine import Price, Routine
 
 # Where Toffolis count, halving the qubits is still worth 2% more of them.
 _WEIGHT_OF_QUBITS: Final = 0.03
+# A ripple of measurements takes no AND, but a part should not buy a few layers with thousands.
+_WEIGHT_OF_DEPTH: Final = 0.01
 # To halve the qubits is worth as much work as to save a tenth of the Toffolis.
 _WORTH_OF_QUBITS: Final = 0.15
 # Until a circuit fits, each candidate leaves some work to the others, of which one might.
@@ -32,6 +34,9 @@ class StuckError(Exception):
 class Objective(Enum):
     TOFFOLIS = auto()
     VOLUME = auto()  # Toffolis times qubits
+    DEPTH = auto()  # the Toffoli depth, and then the depth in all gates
+    SPACETIME = auto()  # the Toffoli depth times qubits
+    LATENCY = auto()  # of a part: its Toffoli depth, and a little for its depth in all gates
     FITTING = auto()  # any circuit within the cap will do
 
 
@@ -46,13 +51,26 @@ class Goal:
     objective: Objective = Objective.TOFFOLIS
     patience: float = 1
 
+    @property
+    def is_timed(self) -> bool:
+        return self.objective in (Objective.DEPTH, Objective.SPACETIME, Objective.LATENCY)
+
+    def price(self, routine: Routine) -> Price:
+        return routine.timed_price if self.is_timed else routine.price
+
     def score(self, price: Price) -> float:
+        if self.objective is Objective.LATENCY:
+            return price.layers + _WEIGHT_OF_DEPTH * price.depth
+        if self.is_timed:
+            return price.layers * (1 if self.objective is Objective.DEPTH else price.qubits)
         if self.objective is Objective.FITTING:
             return 1
         return (price.toffolis + 0.01) * float(max(price.qubits, 1) ** self._exponent)
 
     def gain(self, bound: Price, best: Price) -> float:
         """The share of what is at stake that a circuit as good as `bound` would save."""
+        if self.is_timed:  # Bounds on depth are loose, and a tie is settled by all gates.
+            return _SHARE_BEFORE_A_FIT * (self.score(bound) <= self.score(best))
         if self.score(bound) >= self.score(best):
             return 0
         qubits = (max(bound.qubits, 1) / best.qubits) ** _WORTH_OF_QUBITS
@@ -63,14 +81,15 @@ class Goal:
         return score / float(max(qubits, 1) ** self._exponent)
 
     def rank(self, price: Price) -> tuple[float, ...]:
-        return max(price.qubits, self.qubits), self.score(price), price.qubits, price.toffolis
+        excess = max(price.qubits, self.qubits)
+        return excess, self.score(price), price.depth, price.qubits, price.toffolis
 
     def best(self, routines: Iterable[Routine]) -> Routine:
-        """Depth settles a tie."""
-        ranked = [(self.rank(routine.price), routine) for routine in routines]
+        """T-depth settles a tie."""
+        ranked = [(self.rank(self.price(routine)), routine) for routine in routines]
         least = min(rank for rank, _ in ranked)
         first, *tied = (routine for rank, routine in ranked if rank == least)
-        return min([first, *tied], key=lambda routine: routine.depth) if tied else first
+        return min([first, *tied], key=lambda routine: routine.t_depth) if tied else first
 
     @property
     def _exponent(self) -> float:
@@ -157,7 +176,7 @@ class Contest:
         if best and candidate.bound.qubits > max(goal.qubits, best.qubits - 1):
             return 0
         left = min(watch.budget - (watch.work - self._start), watch.work_left)
-        share = goal.gain(candidate.bound, best.price) if best and self.fits else 1
+        share = goal.gain(candidate.bound, goal.price(best)) if best and self.fits else 1
         if not self.fits and self._waiting and candidate.turn != LAST:
             share *= _SHARE_BEFORE_A_FIT
         if candidate.turn == LAST:

@@ -17,6 +17,8 @@ from xag2qs._circuit.timing import Clock
 class Price(NamedTuple):
     toffolis: float
     qubits: float
+    layers: float = 0  # the Toffoli depth, where a goal asks for it
+    depth: float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,13 @@ class Routine:
         return toffoli_count(self.body)
 
     @cached_property
-    def depth(self) -> int:
+    def t_depth(self) -> int:
         return Clock.of_t_gates(self.body).depth(self.body)
+
+    @cached_property
+    def timed_price(self) -> Price:
+        clocks = Clock.of_toffolis(self.body), Clock.of_gates(self.body)
+        return Price(self.toffolis, self.qubits, *(clock.depth(self.body) for clock in clocks))
 
     @property
     def ancillas(self) -> int:

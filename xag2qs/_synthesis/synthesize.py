@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Final
@@ -25,7 +24,7 @@ from xag2qs._logic.blocks import dissolved, live_calls, lowered, restyled, with_
 from xag2qs._logic.operation import Style
 from xag2qs._logic.ports import with_control, with_origin
 from xag2qs._logic.xag import AND, Xag
-from xag2qs._options import FLEXIBLE_STRATEGIES, Options
+from xag2qs._options import DEPTH_STRATEGIES, FLEXIBLE_STRATEGIES, Options
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.cancelling import without_cancelling_gates
 from xag2qs._synthesis.chooser import Chooser
@@ -43,8 +42,6 @@ _WORK_FOR_EACH_SECOND: Final = 250_000
 _MOST_TIDIED_STEPS: Final = 20_000  # of an adjoint or a controlled form
 # A control takes a qubit, and one or two more for its AND.
 _QUBITS_OF_A_CONTROL: Final = 3
-# Of the look-ahead of carries. The second takes two more layers, and a third fewer ANDs.
-_SPARSITIES: Final = (0, 2)
 
 
 def synthesize(
@@ -64,12 +61,7 @@ def synthesize(
         from xag2qs._synthesis.baselines import by_fixed_strategy
 
         net = with_origin(lowered(forms[0]), forms[0])
-        for shallow in _shallower(net, source, options):
-            with suppress(LimitError):
-                net, (body, makers) = shallow, by_fixed_strategy(shallow, role, options, watch)
-                break
-        else:
-            body, makers = by_fixed_strategy(net, role, options, watch)
+        body, makers = by_fixed_strategy(net, role, options, watch)
     else:
         plain = with_origin(lowered(forms[0]), forms[0])
         ands = sum(part.kinds.count(AND) for part in (plain, *plain.call_counts()))
@@ -82,6 +74,10 @@ def synthesize(
             options = replace(options, failure_rate=share)
         choose = _with_garbage if signature.meaning.leaves_garbage else _chosen
         choose = _growing if role is Role.REPLACING and signature.has_y else choose
+        if options.strategy in DEPTH_STRATEGIES:
+            from xag2qs._synthesis.depth.choice import DepthContest
+
+            return DepthContest(signature, options, watch, choose).run(plain, forms, source)
         chooser = Chooser(options, watch)
         net, body, makers = choose(plain, forms, source, signature, chooser)
         if role in (Role.ADDED, Role.CREATED) and (product := product_in(source)):
@@ -92,21 +88,6 @@ def synthesize(
         return net, body, makers
     tidied = {functors: partial(_tidied, make) for functors, make in makers.items()}
     return net, without_cancelling_gates(body), tidied
-
-
-def _shallower(plain: Xag, source: Xag, options: Options) -> list[Xag]:
-    """For `shallow`, the equal networks of less AND depth, from the shallowest on."""
-    if options.strategy != "shallow" or not options.optimize:
-        return []
-    from xag2qs._words.shallow import shallow_networks
-
-    # The optimiser dissolves sums, and may blur ripples, which the source still shows.
-    starts = [plain, source] if source.calls or source.and_count > plain.and_count else [plain]
-    sparsities = _SPARSITIES if options.max_qubits else _SPARSITIES[:1]
-    nets = (net for start in starts for net in shallow_networks(start, sparsities))
-    depths = {net: net.and_depth for net in (plain, *nets)}
-    found = (net for net, depth in depths.items() if depth < depths[plain])
-    return sorted(found, key=lambda net: (depths[net], net.and_count))
 
 
 def _own_ands(net: Xag) -> int:

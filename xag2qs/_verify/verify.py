@@ -45,6 +45,7 @@ def verify(
     from xag2qs._verify.emitted import simulate_oracle
     from xag2qs._verify.kickmix import KICKMIX, check_in_kickmix
     from xag2qs._verify.proof.optimization import OPTIMIZATION, REWRITES, RewriteProver
+    from xag2qs._verify.proof.placement import outlined
     from xag2qs._verify.proof.prover import Prover
     from xag2qs._verify.simulate import SIMULATOR
 
@@ -56,7 +57,8 @@ def verify(
     with collector_paused():
         watch.begin("building the adjoint and controlled forms")
         forms = list(contracts_of_program(oracle._program, network))
-        operations = operations_of(*(form.circuit for form in forms))
+        outlines = list(map(outlined, forms))
+        operations = operations_of(*(form.circuit for form in outlines))
         blocks = [each for operation in operations for each in contracts_of_operation(operation)]
         as_read = [replace(form, net=source) for form in forms]
         if as_read[0].failure_rate:
@@ -72,7 +74,7 @@ def verify(
             unread = Check("look-ups", "not checked", "Q# computes their tables from formulas")
             return Verification((*checks, unread), assumptions_of(source))
         rewriting = RewriteProver(watch, seed)
-        proofs = _on_all("proof", Prover(watch, rewriting).prove, blocks, forms, watch)
+        proofs = _on_all("proof", Prover(watch, rewriting).prove, blocks, outlines, watch)
         if oracle._rewrites:
             proofs += _in_time(REWRITES, lambda: [rewriting.prove_words(oracle._rewrites)], watch)
         if network is not source:

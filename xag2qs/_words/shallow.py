@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Final
 
 from xag2qs._arithmetic.lookahead import with_lookahead
@@ -19,7 +20,8 @@ from xag2qs._logic.copying import finish_copy, start_copy
 from xag2qs._logic.operation import Style
 from xag2qs._logic.ports import with_origin
 from xag2qs._logic.xag import AND, FALSE, Xag
-from xag2qs._words.sum import Addend, add_sum, addends_of, sum_in
+from xag2qs._words.adders import bit_on
+from xag2qs._words.sum import Addend, Sum, add_sum, addends_of, sum_in
 
 # A sum takes over the addends of another, and repeats their adders, up to so many in all.
 _MOST_ADDENDS: Final = 8
@@ -34,6 +36,23 @@ def shallow_networks(net: Xag, sparsities: Sequence[int] = (0,)) -> Iterator[Xag
         marked = with_origin(with_lookahead(plain, sparsity), plain)
         styled = with_origin(restyled(marked, Style.SHALLOW), marked)
         yield with_origin(lowered(styled), styled)
+
+
+def undoing_sum(operation: Sum, updated: Sequence[int]) -> Sum | None:
+    """The sum that gives the input bits `updated` back, if the result stands in their place."""
+    word = [bit_on(wire) for wire in updated]
+    readers = [
+        x for x in operation.addends if any(b & ~1 in word for n in x.numbers for b in n.bits)
+    ]
+    if len(readers) != 1 or len(word) != operation.width:
+        return None
+    ((number, sign, factor),) = readers
+    if factor or abs(sign) != 1 or list(number.bits[: len(word)]) != word:
+        return None
+    addends = (
+        x if x in readers else x._replace(weight=-sign * x.weight) for x in operation.addends
+    )
+    return replace(operation, addends=tuple(addends))
 
 
 def _with_trees(net: Xag) -> Xag:

@@ -10,7 +10,7 @@ from xag2qs._cli.command import Command, Report
 from xag2qs._cli.inputs import protect_input
 from xag2qs._cli.progress import status_line
 from xag2qs._cli.text import columns
-from xag2qs._options import STRATEGIES
+from xag2qs._options import DEPTH_STRATEGIES, STRATEGIES
 from xag2qs._text import counted
 from xag2qs._write.write import SUFFIX_HELP, check_network_path
 
@@ -22,7 +22,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--strategy",
         choices=STRATEGIES,
-        help="the strategy that will compile the result; with shallow, AND depth does not rise",
+        help="the strategy that will compile the result; shallow and spacetime keep AND depth",
     )
     options.add_network_options(parser)
     options.add_search_options(parser)
@@ -39,7 +39,7 @@ def _run(arguments: Namespace) -> Report:
             time_limit=arguments.time_limit,
             seed=arguments.seed,
             jobs=arguments.jobs,
-            keep_depth=arguments.strategy == "shallow",
+            keep_depth=arguments.strategy in DEPTH_STRATEGIES,
             progress=progress,
         )
     with status_line(f"writing {arguments.output}"):

@@ -1,0 +1,1 @@
+"""The candidates for the strategies `shallow` and `spacetime`."""

@@ -1,0 +1,212 @@
+"""Chooses the operations of a circuit afresh, each for the least depth on so many ancillas."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from random import Random
+from typing import Final
+
+from xag2qs._arithmetic.sboxes.best import MOST_INPUTS
+from xag2qs._arithmetic.sboxes.formula import Formula, formula_of, substituted
+from xag2qs._circuit.calls import inverse
+from xag2qs._circuit.circuit import Circuit, Operation, Step
+from xag2qs._circuit.cost import toffoli_count
+from xag2qs._circuit.executor import Executor, Plan
+from xag2qs._circuit.formula import FormulaCircuit
+from xag2qs._circuit.program import ADJOINT
+from xag2qs._circuit.signature import Role
+from xag2qs._circuit.task import Task
+from xag2qs._logic.operation import block_of
+from xag2qs._logic.xag import Xag
+from xag2qs._synthesis.blocks import prepared
+from xag2qs._synthesis.chooser import Chooser
+from xag2qs._synthesis.contest import Contest, Goal, Objective
+from xag2qs._synthesis.depth.linear_runs import LinearRuns
+from xag2qs._synthesis.depth.networks import formulas_of_table, shallower
+from xag2qs._synthesis.depth.scheduling import Schedule, best_schedule
+from xag2qs._synthesis.erasing.formulas import inverse_by_table, network_of
+from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
+from xag2qs._synthesis.erasing.recovery import Recovery
+from xag2qs._synthesis.erasing.routines import recovered_by_tables, routine_of
+from xag2qs._synthesis.erasing.stages import MOST_TABULATED_INPUTS, Shape
+from xag2qs._synthesis.linear_maps import linear_steps
+from xag2qs._synthesis.planners.fanning import fan_out
+from xag2qs._synthesis.planners.layering.layers import Dependencies, fewest_layers
+from xag2qs._synthesis.planners.layering.plan import LayerPlan
+from xag2qs._synthesis.planners.routing.planner import Router
+from xag2qs._synthesis.routine import Price, Routine, execute
+from xag2qs._words.shallow import undoing_sum
+from xag2qs._words.sum import sum_in
+
+# Of the look-ahead of carries. An operation is paid again by its adjoint, so none is the densest.
+_SPARSITIES: Final = (1, 3)
+_WORK_FOR_A_PAIR_OF_ANDS: Final = 50  # to sort them into layers
+_WORK_FOR_A_NODE: Final = 30
+
+Planner = Callable[[Task], Plan]
+
+
+def planners_for(net: Xag, saves_qubits: bool) -> list[Planner]:
+    """Each runs every level of a flat network at once. The second takes far fewer wires."""
+    by_rows = cache(lambda net: Router(net, "shallow", {}))
+    return [lambda _: fan_out, *[lambda task: by_rows(task.net).plan(task)] * saves_qubits]
+
+
+class Operations:
+    def __init__(self, chooser: Chooser) -> None:
+        self._chooser, self._watch, self._seed = chooser, chooser.watch, chooser.options.seed
+        self._linear = LinearRuns(self._seed, self._watch)
+        self._chosen = cache(self._choose)
+        self._networks = cache(self._make_networks)
+        self._undoing = cache(_undoing)
+        self._stages = cache(self._make_stages)
+        self._linear_runs: dict[int, tuple[Circuit, Circuit]] = {}  # by the identity of the first
+
+    def within(self, circuit: Circuit, ancillas: float) -> Circuit:
+        """The same circuit, which calls shallower operations, and has shallower CNOTs between."""
+        if id(circuit) not in self._linear_runs:
+            is_glue = circuit.calls or not toffoli_count(circuit)
+            rebuilt = self._linear.rebuilt(circuit) if is_glue else circuit
+            self._linear_runs[id(circuit)] = circuit, rebuilt
+        circuit = self._linear_runs[id(circuit)][1]
+        calls = [x._replace(operation=self._chosen(x.operation, ancillas)) for x in circuit.calls]
+        return replace(circuit, calls=calls)
+
+    def _choose(self, operation: Operation, ancillas: float) -> Operation:
+        signature, body, adjoint = operation.signature, operation.circuit, operation.adjoint
+        if isinstance(body, FormulaCircuit):
+            return operation
+        role, updated = signature.meaning.outputs, signature.updated_wires
+        is_plain = not (signature.garbage_width or operation.failure_rate)
+        if body.calls or not toffoli_count(body) or not is_plain:
+            body, adjoint = (self.within(each, ancillas) for each in (body, adjoint))
+        else:
+            task = self._chooser.task(operation.block, role, updated=updated)
+            body = self._shallowest(task, body, ancillas)
+            if role is Role.CREATED and not task.measures:
+                adjoint = inverse(body)
+            elif role is Role.CREATED:
+                adjoint = self._shallowest(replace(task, functors=ADJOINT), adjoint, ancillas)
+            elif role is Role.REPLACING and (undoing := self._undoing(task)):
+                adjoint = self._shallowest(replace(task, net=undoing), adjoint, ancillas)
+        adjoint = body if signature.meaning.self_adjoint else adjoint
+        return replace(operation, circuit=body, adjoint=adjoint)
+
+    def _shallowest(self, task: Task, given: Circuit, ancillas: float) -> Circuit:
+        goal = Goal(task.floor + ancillas, Objective.LATENCY)
+        contest = Contest(goal, self._watch)
+        contest.enter(task, Price(0, 0), lambda: Routine(0, given), turn=-1)
+
+        def planned(planner: Planner, task: Task) -> Routine | None:
+            circuit = execute(planner(task), task).body
+            if circuit.qubits > goal.qubits:
+                return None
+            return Routine(
+                0, best_schedule(Schedule(circuit, self._watch, task.creates, task.erases), goal)
+            )
+
+        nets = self._networks(task.net)
+        for net in nets if task.role is not Role.REPLACING else ():
+            bound = Price(0, task.floor, net.and_depth - (not task.writes))
+            for planner in planners_for(net, ancillas < math.inf):
+                build = partial(planned, planner, replace(task, net=net))
+                contest.enter(task, bound, build, _WORK_FOR_A_NODE * net.node_count, bound.layers)
+        bound = Price(0, task.floor, nets[0].and_depth)
+        if task.measures and task.writes and (task.updated or ancillas < math.inf):
+            work = _WORK_FOR_A_PAIR_OF_ANDS * nets[0].and_count ** 2
+            contest.enter(
+                task, bound, partial(self._layered, task, goal.qubits), work, bound.layers
+            )
+        if task.updated and (undoing := self._undoing(task)):
+            bound = bound._replace(layers=bound.layers + 1)
+            contest.enter(
+                task,
+                bound,
+                partial(self._exchanged, task, undoing, ancillas),
+                turn=bound.layers,
+            )
+        return (contest.run() or Routine(0, given)).body
+
+    def _exchanged(self, task: Task, undoing: Xag, ancillas: float) -> Routine:
+        """Bennett's way: write the result to new wires, and erase the old word from that."""
+        new = range(task.floor, task.floor + len(task.updated))
+        places = dict(zip(task.updated, new, strict=True))
+        create, erase = (
+            self._chooser.eraser.stages.block_out_of_place(net, "fresh", math.inf)
+            for net in (task.net, undoing)
+        )
+        there = list(zip(new, task.updated, strict=True))
+        actions: list[list[Step] | Run] = [
+            Run(create, [*range(new.stop)]),
+            Run(
+                erase,
+                [*(places.get(w, w) for w in range(task.floor)), *task.updated],
+                backward=True,
+            ),
+            linear_steps([*there, *(pair[::-1] for pair in there)]),
+        ]
+        routine = routine_of(Pipeline(new.stop, actions, []), task.floor, self._chooser)
+        return Routine(0, self.within(routine.body, ancillas - len(new)))
+
+    def _layered(self, task: Task, qubits: float) -> Routine | None:
+        rng = Random(self._seed)
+        found = [
+            (layers, stage)
+            for stage in self._stages(task)
+            if (layers := fewest_layers(stage, qubits, rng, self._watch))
+        ]
+        if not found:
+            return None
+        layers, stage = min(found, key=lambda each: (len(each[0].products), each[0].wires))
+        executor = Executor(task if task.updated else replace(task, role=Role.ADDED))
+        wires = [*task.kept, *task.updated, *range(task.x_width, task.floor)]
+        LayerPlan(stage, wires, executor, rng, self._watch).run(layers.products, wires)
+        return Routine(0, executor.circuit())
+
+    def _make_networks(self, net: Xag) -> list[Xag]:
+        nets = shallower(net, net, _SPARSITIES)
+        return list(map(prepared, nets if self._chooser.options.optimize else nets[-1:]))
+
+    def _make_stages(self, task: Task) -> list[Dependencies]:
+        return [Dependencies(*each) for each in map(_recovered, self._shapes(task)) if each]
+
+    def _shapes(self, task: Task) -> Iterator[Shape]:
+        """Outputs that do not replace inputs are added into y."""
+        net = task.net
+        formulas = [formula_of(each) for each in self._networks(net)]
+        if net.input_count <= MOST_INPUTS and self._chooser.options.optimize:
+            formulas = [*(x for group in formulas_of_table(net) for x in group), formulas[-1]]
+        for formula in formulas:
+            yield _shape(formula, task)
+
+
+def _shape(formula: Formula, task: Task) -> Shape:
+    order = [*task.kept, *task.updated]
+    formula = substituted(formula, (2 << order.index(w) for w in sorted(order)), task.floor)
+    if not task.updated:
+        y = (2 << wire for wire in range(task.x_width, task.floor))
+        formula = formula._replace(outputs=(*map(int.__xor__, formula.outputs, y),))
+    return Shape(len(task.kept), task.floor - len(task.kept), formula)
+
+
+def _recovered(shape: Shape) -> tuple[Shape, Recovery] | None:
+    recovery = Recovery(shape)
+    return (shape, recovery) if recovery.is_complete else recovered_by_tables(shape)
+
+
+def _undoing(task: Task) -> Xag | None:
+    """The network that takes a task in place back, on the same wires."""
+    if (operation := sum_in(task.net)) and (undoing := undoing_sum(operation, task.updated)):
+        return block_of(undoing)
+    if task.net.calls:
+        return None
+    shape, formula = _shape(formula_of(task.net), task), None
+    if (recovery := Recovery(shape)).is_complete:
+        formula = recovery.formula(recovery.consumed)
+    elif shape.inputs <= MOST_TABULATED_INPUTS and (undone := inverse_by_table(shape)):
+        formula = undone.formula
+    images: Sequence[int] = [2 << wire for wire in (*task.kept, *task.updated)]
+    return formula and prepared(network_of(substituted(formula, images, task.floor), x=task.floor))
