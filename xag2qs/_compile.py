@@ -60,6 +60,7 @@ def compile(
     inverse: Xag | Callable[..., object] | None = None,
     failure_rate: float = 0,
     fixed: Mapping[str, int | str] | None = None,
+    classical: Sequence[str] | None = None,
     executor: Executor | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Oracle:
@@ -73,6 +74,8 @@ def compile(
       ports and the outputs back to them, for where the compiler cannot find that itself.
     - `fixed` makes input ports constants, which take no qubits. An integer gives the bits of a
       port, and text such as "-0.25" or "1, 2, 3" is read by its type.
+    - `classical` lists input ports that are classical arguments of the Q# operation, and take no
+      qubits either. Costs are then those of the worst value.
     - `strategy` decides how ANDs are put on qubits. "compact" seeks few qubits without repeating an
       AND, "narrow" the least ANDs times qubits, "shallow" the least Toffoli depth, and "spacetime"
       the least Toffoli depth times qubits. "direct", "bennett" and "sat" serve for comparison.
@@ -112,6 +115,7 @@ def compile(
         inverse=None if inverse is None else traced(inverse),
         failure_rate=failure_rate,
         fixed=fixed,
+        classical=classical,
     )
     given = traced(net)
     net, options = placed(given, options)
@@ -130,15 +134,16 @@ def placed(net: Xag, options: Options) -> tuple[Xag, Options]:
     """Check that the two suit each other, fix ports, and order outputs as what they replace."""
     check_network(net)
     constants = _constants(net, options.fixed or {})
-    if constants and options.update is None and MEANINGS[options.kind].outputs is Role.REPLACING:
-        free = [port.name for port in net.input_ports if port.name not in (options.fixed or ())]
+    known = {*(options.fixed or ()), *(options.classical or ())}
+    if known and options.update is None and MEANINGS[options.kind].outputs is Role.REPLACING:
+        free = [port.name for port in net.input_ports if port.name not in known]
         options = replace(options, update=free)
     check_fit(net, options)
     net, inverse = with_outputs_placed(net, options.kind, options.update, options.inverse)
     if constants:
         kept = Signature.of(net, options.kind, options.update).kept_wires
-        known = {place: constants[wire] for place, wire in enumerate(kept) if wire in constants}
-        inverse, own = (x and _folded(x, known) for x in (inverse, net.notes.inverse))
+        its = {place: constants[wire] for place, wire in enumerate(kept) if wire in constants}
+        inverse, own = (x and _folded(x, its) for x in (inverse, net.notes.inverse))
         net = _folded(net, constants)
         net.notes = replace(net.notes, inverse=own)
         _check_promises(net)
@@ -175,9 +180,12 @@ def oracle_of(
 ) -> Oracle:
     """`forms` are those of `optimised_networks`."""
     source = forms[-1]
-    signature = Signature.of(source, options.kind, options.update)
+    signature = Signature.of(source, options.kind, options.update, options.classical)
     with collector_paused():
-        network, circuit, makers = synthesize(forms, signature, options, watch)
+        make = synthesize
+        if options.classical:
+            from xag2qs._synthesis.classical.synthesize import synthesize_classical as make
+        network, circuit, makers = make(forms, signature, options, watch)
         signature = signature.with_garbage(circuit.outputs - signature.y_width)
         program = Program(name, signature, circuit, makers, source.notes.summary)
         if options.check:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Final, Literal, get_args
 
 from xag2qs._circuit.circuit import AndGate, Profile
 from xag2qs._circuit.signature import MEANINGS, Kind, Role, Signature, described
 from xag2qs._errors import UsageError
+from xag2qs._logic.fixing import ports_named
 from xag2qs._logic.xag import Xag
 
 Strategy = Literal["compact", "direct", "bennett", "shallow", "sat", "narrow", "spacetime"]
@@ -45,6 +47,7 @@ class Options:
     inverse: Xag | None = None
     failure_rate: float = 0
     fixed: Mapping[str, int | str] | None = field(default=None, hash=False)
+    classical: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         check_choice("optimize", self.optimize, LEVELS)
@@ -61,9 +64,19 @@ class Options:
         self._check_in_place()
         if not isinstance(self.fixed, Mapping | None):
             raise UsageError(f"fixed must map input ports to values, not be {self.fixed!r}")
-        for name in self.fixed or ():
-            if name in (self.update or ()):
-                raise UsageError(f"port {name} cannot be both fixed and updated; drop one of them")
+        object.__setattr__(self, "classical", _port_names("classical", self.classical) or None)
+        uses = {"fixed": self.fixed, "classical": self.classical, "updated": self.update}
+        for first, second in combinations(uses, 2):
+            for name in uses[first] or ():
+                if name in (uses[second] or ()):
+                    raise UsageError(
+                        f"port {name} cannot be both {first} and {second}; leave it out of one"
+                    )
+        if self.classical and self.failure_rate:
+            raise UsageError(
+                "a failure rate is over random inputs, and does not hold for each value of a "
+                "classical port; give the port a value with --fix"
+            )
 
     def _check_in_place(self) -> None:
         if MEANINGS[self.kind].outputs is not Role.REPLACING:
@@ -77,11 +90,16 @@ class Options:
             )
         if self.inverse is not None:
             check_network(self.inverse)
-        if self.update is not None:
-            names = [self.update] if isinstance(self.update, str) else self.update
-            if not isinstance(names, Collection) or not all(isinstance(n, str) for n in names):
-                raise UsageError(f"update must be a list of port names, not {self.update!r}")
-            object.__setattr__(self, "update", tuple(names))
+        object.__setattr__(self, "update", _port_names("update", self.update))
+
+
+def _port_names(keyword: str, given: Sequence[str] | None) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    names = [given] if isinstance(given, str) else given
+    if not isinstance(names, Collection) or not all(isinstance(name, str) for name in names):
+        raise UsageError(f"{keyword} must be a list of port names, not {given!r}")
+    return tuple(names)
 
 
 def check_network(net: object) -> None:
@@ -102,7 +120,8 @@ def check_fit(net: Xag, options: Options) -> None:
             f"kind {kind!r} needs one output, and {net.name} has {net.output_count}; "
             "use kind 'xor' or 'fresh'"
         )
-    if role is Role.SIGN and not net.input_ports:
+    classical = ports_named(options.classical or (), net.input_ports, "input")
+    if role is Role.SIGN and all(port in classical for port in net.input_ports):
         raise UsageError(f"kind {kind!r} needs an input to act on, and {net.name} has none")
     if role is Role.REPLACING:
         _check_updated_ports(net, Signature.of(net, kind, options.update), options.update or ())

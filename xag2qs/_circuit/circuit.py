@@ -61,6 +61,7 @@ class Circuit:
     calls: Sequence[Call] = ()
     # If its calls were written out to run side by side, the circuit that still makes them.
     outline: Circuit | None = field(default=None, compare=False, repr=False)
+    steering: Steering | None = None
 
     @property
     def wire_count(self) -> int:
@@ -85,6 +86,22 @@ class Circuit:
     def peak_ancillas(self) -> int:
         """Its own `ancillas`, and those of the calls."""
         return self.qubits - self.inputs - self.outputs
+
+
+class Steering(NamedTuple):
+    """Of a circuit with classical arguments, what the generated code runs.
+
+    The whole circuit has wires for classical bits too, so that it is checked like any other. It
+    computes the `conditions` from the arguments, runs `circuit`, and clears the conditions. That
+    circuit takes the bits of both first, and uses them only to control a CNOT or a TOFFOLI.
+    """
+
+    conditions: Xag
+    circuit: Circuit
+
+    @property
+    def bit_count(self) -> int:
+        return self.conditions.input_count + self.conditions.output_count
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from xag2qs._circuit.circuit import Circuit
 from xag2qs._circuit.cost import Cost, count_cost
 from xag2qs._circuit.signature import Signature
+from xag2qs._circuit.steering import on_qubits
 
 # A control can be wrapped around any circuit that adds into y, which keeps the Q# short. But that
 # doubles the terms of a simulated state for each output, so wider oracles get a circuit for it.
@@ -63,12 +64,7 @@ class Program:
 
     def body_alone(self) -> Program:
         """The program with no gates in its other forms, for where only the body is to run."""
-        body = self.circuit
-        empty = partial(replace, body, ancillas=0, bits=0, steps=[], calls=())
-        makers = {
-            functors: partial(empty, inputs=body.inputs + functors.controlled)
-            for functors in self.makers
-        }
+        makers = {each: partial(_emptied, self.circuit, each.controlled) for each in self.makers}
         return replace(self, makers=makers)
 
     @property
@@ -83,4 +79,13 @@ class Program:
 
     @cached_property
     def cost(self) -> Cost:
-        return count_cost(self.circuit)
+        return count_cost(on_qubits(self.circuit))
+
+
+def _emptied(circuit: Circuit, controls: int) -> Circuit:
+    steering = circuit.steering
+    steering = steering and steering._replace(circuit=_emptied(steering.circuit, controls))
+    inputs = circuit.inputs + controls
+    return replace(
+        circuit, inputs=inputs, ancillas=0, bits=0, steps=[], calls=(), steering=steering
+    )

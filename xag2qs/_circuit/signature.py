@@ -16,10 +16,11 @@ Kind = Literal["xor", "fresh", "phase", "inplace", "compute"]
 
 
 class Role(Enum):
-    """What becomes of a port. Inputs have one of the first two roles."""
+    """What becomes of a port. Inputs have one of the first three roles."""
 
     KEPT = "kept"  # read, and left as it was
     UPDATED = "updated"  # ends up holding outputs
+    CLASSICAL = "classical"  # an argument at run time, whose wires stand for no qubits
     ADDED = "added into"  # an output, XORed into whatever its qubits hold
     CREATED = "created"  # an output, written to qubits that hold zero
     SIGN = "sign"  # an output with no qubits, which negates the phase
@@ -27,7 +28,7 @@ class Role(Enum):
     GARBAGE = "garbage"  # no port: zero at first, and then whatever the adjoint needs
 
 
-_INPUT_ROLES: Final = (Role.KEPT, Role.UPDATED)
+_INPUT_ROLES: Final = (Role.KEPT, Role.UPDATED, Role.CLASSICAL)
 
 
 class Meaning(NamedTuple):
@@ -124,13 +125,20 @@ class Signature:
     assumptions: tuple[str, ...] = field(default=(), compare=False)  # the promises, in words
 
     @classmethod
-    def of(cls, net: Xag, kind: Kind, update: Collection[str] | None = None) -> Signature:
+    def of(
+        cls,
+        net: Xag,
+        kind: Kind,
+        update: Collection[str] | None = None,
+        classical: Collection[str] | None = None,
+    ) -> Signature:
         """`update` names the inputs that outputs replace, if they do; by default all."""
         role = MEANINGS[kind].outputs
 
         def role_of(name: str) -> Role:
             replaced = role is Role.REPLACING and (update is None or name in update)
-            return Role.UPDATED if replaced else Role.KEPT
+            kept = Role.CLASSICAL if name in (classical or ()) else Role.KEPT
+            return Role.UPDATED if replaced else kept
 
         types = {(each.port, each.width): each for each in net.notes.port_types}
         limits = promises_of(net)
@@ -162,13 +170,13 @@ class Signature:
 
     @property
     def registers(self) -> tuple[Register, ...]:
-        """Those that have qubits, in the order of their wires."""
+        """Those that have wires, in the order of those."""
         return self.inputs + self.y_registers
 
     @property
     def arrays(self) -> dict[str, tuple[Register, ...]]:
         """The arrays of qubits that an oracle takes, in order, each with its registers."""
-        arrays = {"x": self.inputs}
+        arrays = {"x": tuple(each for each in self.inputs if each.role is not Role.CLASSICAL)}
         if self.has_y:
             arrays["y"] = tuple(each for each in self.y_registers if each.role is not Role.GARBAGE)
         if self.meaning.leaves_garbage:
@@ -196,8 +204,16 @@ class Signature:
     @property
     def updated_wires(self) -> list[int]:
         """The wires of x that the outputs of an operation in place end on, in their order."""
-        roles = (register.role for register in self.inputs for _ in range(register.width))
-        return [wire for wire, role in enumerate(roles) if role is Role.UPDATED]
+        return self._wires_with(Role.UPDATED)
+
+    @property
+    def classical_wires(self) -> list[int]:
+        return self._wires_with(Role.CLASSICAL)
+
+    @property
+    def on_qubits(self) -> Signature:
+        """Without the classical inputs."""
+        return replace(self, inputs=self.arrays["x"])
 
     @property
     def output_wires(self) -> list[int]:
@@ -209,6 +225,10 @@ class Signature:
     def kept_wires(self) -> list[int]:
         """The wires of x that are not updated."""
         return sorted(set(range(self.x_width)).difference(self.updated_wires))
+
+    def _wires_with(self, wanted: Role) -> list[int]:
+        roles = (register.role for register in self.inputs for _ in range(register.width))
+        return [wire for wire, role in enumerate(roles) if role is wanted]
 
     def with_control(self) -> Signature:
         """The signature of the controlled circuit, whose last input is the control."""

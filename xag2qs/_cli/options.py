@@ -60,6 +60,12 @@ def add_oracle_options(parser: ArgumentParser) -> None:
         "search also for one port, once for each pair",
     )
     group.add_argument(
+        "--classical",
+        action="append",
+        metavar="PORT",
+        help="make an input port a classical argument of the Q# operation; may be repeated",
+    )
+    group.add_argument(
         "--max-qubits",
         type=int,
         metavar="N",

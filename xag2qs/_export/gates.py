@@ -12,6 +12,7 @@ from xag2qs._circuit.calls import inlined
 from xag2qs._circuit.circuit import Call, Circuit
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.steering import check_no_arguments
 from xag2qs._errors import UsageError
 
 # The last two stand for whole AND gates, in a format that can define them.
@@ -78,6 +79,7 @@ def run_on_input(program: Program, prepare: int, *, whole_ands: bool = False) ->
     superposition of zero and `prepare`, and undoes that after the oracle. The one recorded bit is
     f(prepare) XOR f(0). This takes no further qubit and no further T gate.
     """
+    check_no_arguments(program.circuit)
     circuit, signature = inlined(program.circuit), program.signature
     if not 0 <= prepare < 1 << circuit.inputs:
         raise UsageError(f"cannot prepare {prepare:#x} on {circuit.inputs} input bits")
@@ -108,6 +110,7 @@ def lower(circuit: Circuit, *, whole_ands: bool = False) -> Iterator[Operation]:
     The bits that undoing an AND measures into are numbered from `circuit.bits` upwards. With
     `whole_ands`, the 4-T gate and its inverse stay single gates: see `and_gates`.
     """
+    check_no_arguments(circuit)
     whole_ands = whole_ands and circuit.and_gate == "t"
     spare_bits = count(circuit.bits)
     for kind, a, b, c in circuit.steps:

@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from xag2qs._circuit.signature import Role, Signature
+from xag2qs._circuit.steering import arguments_refused
 from xag2qs._text import printable
 
 
@@ -24,6 +25,8 @@ def named_ports(
     Each keeps the user's name, with an escape for each character that `encoding` lacks. A number
     follows if the name is reserved or already used, or if it is made up and another port's own.
     """
+    if signature.classical_wires:
+        raise arguments_refused()
     own = {register.name for register in signature.registers}
     taken, ports, first = set(reserved), [], 0
     for register in signature.registers:

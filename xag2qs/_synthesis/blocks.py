@@ -17,6 +17,7 @@ from xag2qs._logic.blocks import glue_of, live_calls, with_glue
 from xag2qs._logic.linear import without_trivial_ands
 from xag2qs._logic.xag import AND, Xag
 from xag2qs._synthesis.cancelling import without_cancelling_gates
+from xag2qs._synthesis.planners.classical_table import ClassicalTable
 from xag2qs._synthesis.planners.routing.planner import Operations, Router, holding_circuits
 from xag2qs._synthesis.routine import Routine, execute
 
@@ -94,6 +95,8 @@ class Blocks:
     def _holding(self, block: Xag) -> Operation:
         """It leaves garbage, so that its adjoint only has to measure."""
         task = self._task(block, BODY)
+        if isinstance(block, ClassicalTable):
+            return self.clean(block)
         if task.measures and block.notes.operation and block.and_depth == 1:
             return self.clean(block)  # A field's product needs no garbage to be measured out.
         spends_wires = not block.notes.operation or block.xor_count > _MOST_XORS_OF_A_SMALL_TABLE
@@ -104,7 +107,10 @@ class Blocks:
     def _clean(self, block: Xag) -> Operation:
         """It leaves its results alone, so its adjoint computes the ANDs again."""
         body, adjoint = (
-            self._circuit(block, Role.CREATED, each, math.inf) for each in (BODY, ADJOINT)
+            block.circuit(self._task(block, each), range(block.input_count))
+            if isinstance(block, ClassicalTable)
+            else self._circuit(block, Role.CREATED, each, math.inf)
+            for each in (BODY, ADJOINT)
         )
         return operation(block, Signature.of(block, "fresh"), body, adjoint)
 

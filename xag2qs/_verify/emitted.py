@@ -11,6 +11,7 @@ from typing import Final
 from xag2qs._circuit.calls import step_count
 from xag2qs._circuit.program import BODY, CONTROLLED, MOST_WRAPPED_OUTPUTS, Functors
 from xag2qs._circuit.signature import Signature
+from xag2qs._circuit.steering import on_qubits
 from xag2qs._errors import LimitError
 from xag2qs._export.qsharp.project import single_file
 from xag2qs._export.qsharp.session import private_context
@@ -55,7 +56,7 @@ def simulate_oracle(oracle: Oracle, seed: int, watch: Watch) -> list[Check]:
     if too_wide:
         name = f"{SIMULATOR} with a control"
         unchecked.append(Check(name, "not checked", "too many outputs to simulate"))
-    qubits = program.circuit.qubits
+    qubits = on_qubits(program.circuit).qubits
     seconds = steps * _BUDGET.seconds_per_step + qubits**2 * _BUDGET.seconds_per_squared_qubit
     too_large = f"{steps:,} gates on {qubits:,} qubits are too many to simulate"
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import cycle, islice
 from operator import or_
 from random import Random
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ from typing import TYPE_CHECKING
 from xag2qs._circuit.program import ADJOINT, BODY, CONTROLLED, CONTROLLED_ADJOINT, Functors
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._errors import VerificationError
+from xag2qs._export.qsharp.arguments import instances
 from xag2qs._export.qsharp.session import first_line
 from xag2qs._logic.gf2 import set_bits, span_members
 from xag2qs._logic.promises import all_promises_of, promises_of
@@ -62,8 +64,8 @@ def check_in_simulator(
     """
     from qdk.qsharp import QSharpError
 
-    inputs = net.input_count
-    if not has_known_inputs(all_promises_of(net), inputs):
+    inputs, has_arguments = signature.sizes["x"], bool(signature.classical_wires)
+    if not has_known_inputs(all_promises_of(net), net.input_count):
         return Check(SIMULATOR, "not checked", NO_INPUT_KNOWN)
     if net.notes.assumptions:
         steps += _STEPS_TO_MOVE_TERMS
@@ -72,11 +74,14 @@ def check_in_simulator(
     exhaustive = is_small and not all_promises_of(net)
     selectors = inputs + 1 if exhaustive else max(3, min(6, affordable.bit_length() - 4))
     shots = max(1, min(_MOST_SHOTS, affordable >> selectors))
-    for _ in range(shots):
-        state = _Superposition.draw(net, signature, selectors, exhaustive, rng)
+    for prefix, fixed, on_qubits in islice(cycle(instances(net, signature, shots, rng)), shots):
+        state = _Superposition.draw(fixed, on_qubits, selectors, exhaustive, rng)
         try:
             (shot,) = context.run(
-                state.harness(operation, functors), 1, save_events=True, seed=rng.getrandbits(32)
+                state.harness(operation, prefix, functors),
+                1,
+                save_events=True,
+                seed=rng.getrandbits(32),
             )
         except QSharpError as error:
             raise VerificationError(SIMULATOR, first_line(error)) from None
@@ -89,8 +94,9 @@ def check_in_simulator(
     runs = "1 run" if shots == 1 else f"{shots} runs"
     return Check(
         SIMULATOR,
-        "exhaustive" if exhaustive else "sampled",
-        f"amplitudes after {forms}, in {runs} on a superposition of {covered}",
+        "exhaustive" if exhaustive and not has_arguments else "sampled",
+        f"amplitudes after {forms}, in {runs} on a superposition of {covered}"
+        + ", with random classical arguments" * has_arguments,
     )
 
 
@@ -150,9 +156,9 @@ class _Superposition:
         moves = [(term, first_case(flips, 1 << term)) for term in set_bits(reduce(or_, flips, 0))]
         return cls(net, signature, selectors, recipes, x + words[len(x) :], moves)
 
-    def harness(self, operation: str, functors: Sequence[Functors]) -> str:
+    def harness(self, operation: str, prefix: str, functors: Sequence[Functors]) -> str:
         inputs, width = self.net.input_count, len(self.recipes)
-        arguments = f"q[0..{inputs - 1}]"
+        arguments = f"{prefix}q[0..{inputs - 1}]"
         if self.signature.has_y:
             arguments += f", q[{inputs}..{width - 1}]"
         leaves_garbage = self.signature.meaning.leaves_garbage

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Final
 from xag2qs._circuit.signature import Kind, Signature
 from xag2qs._compile import placed
 from xag2qs._errors import InputError, LimitError, UsageError
+from xag2qs._export.qsharp.arguments import arguments_of, zeros
 from xag2qs._export.qsharp.names import joined_name, operation_name
 from xag2qs._export.qsharp.session import first_line, private_context
 from xag2qs._logic.promises import all_promises_of, assumptions_of, with_inherited_promises
@@ -44,25 +45,28 @@ def verify_qsharp(
     time_limit: float | None = None,
     update: Sequence[str] | None = None,
     fixed: Mapping[str, int | str] | None = None,
+    classical: Sequence[str] | None = None,
 ) -> Verification:
     """Check the operation `name` of the Q# file or project folder `path` against `net`.
 
     The operation has the signature of a generated oracle of that `kind`, and by default its name.
-    `update` and `fixed` are as for `compile`. `Adjoint` and `Controlled` are checked if the
-    operation has them.
+    `update`, `fixed` and `classical` are as for `compile`. `Adjoint` and `Controlled` are checked
+    if the operation has them.
 
     Raises `VerificationError` if a check fails, and `LimitError` if the simulator does not finish
     in `time_limit` seconds (60).
 
     `seed` decides the sampled inputs. Code that does not load raises `InputError`.
     """
-    options = Options(kind=kind, update=update, fixed=fixed, seed=seed, time_limit=time_limit)
+    options = Options(
+        kind=kind, update=update, fixed=fixed, classical=classical, seed=seed, time_limit=time_limit
+    )
     net, options = placed(with_inherited_promises(net), options)
     check_promises_can_be_kept(all_promises_of(net), net.input_count)
     name = operation_name(net.name) if name is None else name
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)*", name):
         raise UsageError(f"{name!r} is not the name of a Q# operation")
-    signature = Signature.of(net, kind, options.update)
+    signature = Signature.of(net, kind, options.update, options.classical)
     seconds = time_limit or DEFAULT_TIME_LIMIT
     # Faulty code can loop, or swell the state without bound, so it gets a process of its own.
     task = partial(_check, os.fspath(path), net, name, signature, seed)
@@ -122,7 +126,7 @@ def _load(path: str) -> Context:
 
 
 def _find(context: Context, path: str, name: str, signature: Signature) -> str:
-    arguments = ", ".join("q" for _ in signature.arrays)
+    arguments = zeros(signature) + ", ".join("q" for _ in signature.arrays)
     spellings = [name, *filter(None, [joined_name(name)])]
     candidates = [prefix + spelling for spelling in spellings for prefix in ("", "Main.")]
     # A name of the prelude, such as `MX`, compiles too, and hides the user's own.
@@ -131,7 +135,8 @@ def _find(context: Context, path: str, name: str, signature: Signature) -> str:
         if _compiles(context, f"let f = {operation}; let q : Qubit[] = []; f({arguments});"):
             return operation
     if known:
-        registers = ", ".join(f"{array} : Qubit[]" for array in signature.arrays)
+        types = [f"{each.register.name} : {each.type}" for each in arguments_of(signature)]
+        registers = ", ".join([*types, *(f"{array} : Qubit[]" for array in signature.arrays)])
         raise InputError(f"for kind {signature.kind!r}, {name} must take ({registers})", path)
     raise InputError(f"there is no operation {name}; give its name", path)
 

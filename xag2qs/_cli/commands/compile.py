@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from xag2qs._circuit.steering import arguments_refused
 from xag2qs._cli import options
 from xag2qs._cli.command import Command, Report
 from xag2qs._cli.inputs import protect_input, read_network
@@ -13,6 +14,7 @@ from xag2qs._cli.text import columns, headline
 from xag2qs._errors import LimitError, UsageError
 from xag2qs._export.qsharp.names import operation_name
 from xag2qs._export.qsharp.project import removal_lines
+from xag2qs._files import output_suffix
 from xag2qs._logic.xag import Xag
 from xag2qs._oracle import Oracle
 
@@ -32,6 +34,8 @@ def _run(arguments: Namespace) -> Report:
     for file in filter(None, [*files, arguments.inverse]):
         protect_input(arguments, file)
     check_output(arguments)
+    if arguments.classical and (suffix := output_suffix(output)) not in ("", ".qs"):
+        raise arguments_refused(f"a {suffix} file")
     if len(files) > 1:
         oracles = _compile_several(arguments)
         data: dict[str, object] = {"oracles": [oracle.summary() for oracle in oracles]}

@@ -94,6 +94,7 @@ def _check_written(arguments: Namespace) -> _Outcome:
         time_limit=arguments.time_limit,
         update=arguments.update,
         fixed=options.compile_keywords(arguments).get("fixed"),
+        classical=arguments.classical,
     )
     title = f"{arguments.qsharp}, as an oracle of kind {kind} for {net.name}"
     return _Outcome(title, {"qsharp": arguments.qsharp, "kind": kind}, verification)

@@ -6,6 +6,8 @@ from typing import Final
 
 from xag2qs._circuit.program import Program
 from xag2qs._errors import UsageError
+from xag2qs._export.qsharp.arguments import zeros
+from xag2qs._export.qsharp.describe import named_arguments
 from xag2qs._export.qsharp.names import Scope
 from xag2qs._export.resources import render
 
@@ -31,6 +33,7 @@ def companions_source(program: Program) -> str:
     return render(
         "qsharp/companions.qs.j2",
         name=program.name,
+        arguments=named_arguments(program),
         arrays=program.signature.arrays,
         sizes=[(program.name + _SIZES[array], array, size) for array, size in sizes.items()],
     )
@@ -40,4 +43,5 @@ def one_call(program: Program) -> str:
     """An entry expression that calls the oracle on new qubits, for counting its gates."""
     sizes = program.signature.sizes
     arrays = "".join(f"use {array} = Qubit[{size}]; " for array, size in sizes.items())
-    return f"{{ let oracle = {program.name}; {arrays}oracle({', '.join(sizes)}); }}"
+    arguments = zeros(program.signature) + ", ".join(sizes)
+    return f"{{ let oracle = {program.name}; {arrays}oracle({arguments}); }}"

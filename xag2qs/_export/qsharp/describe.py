@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from xag2qs._circuit.cost import toffoli_count
 from xag2qs._circuit.program import ADJOINT, Program
 from xag2qs._circuit.signature import Register, Role, Signature
+from xag2qs._circuit.steering import on_qubits
+from xag2qs._export.qsharp.arguments import Argument, arguments_of
 from xag2qs._export.qsharp.names import Scope, parameter_names
 from xag2qs._logic.promises import only_where_promised
 from xag2qs._text import counted, printable
@@ -18,12 +20,14 @@ from xag2qs._text import counted, printable
 NOUNS = {
     Role.KEPT: "input",
     Role.UPDATED: "updated input",
+    Role.CLASSICAL: "classical input",
     Role.ADDED: "output",
     Role.CREATED: "output",
     Role.GARBAGE: "garbage",
 }
 
 _COLUMNS = 96
+_ENDINGS = ("", "Ports", "Bits", "OutputSize", "GarbageSize")
 # What would begin a heading, a code fence, an HTML tag or a link in Markdown.
 _MARKUP = re.compile(r"^[#=~-](?=[#=~-]|$)|^#|`(?=``)|<(?=[A-Za-z/!?])|(?<=\])[(:]")
 
@@ -38,6 +42,11 @@ class Parameter:
     width: int
     place: str
     type: str = ""  # in a sentence, if the source declares one
+    qsharp_type: str = "Qubit[]"
+
+    @property
+    def declaration(self) -> str:
+        return f"{self.name} : {self.qsharp_type}"
 
     @property
     def size(self) -> str:
@@ -51,6 +60,8 @@ class Parameter:
     def about(self, order: str = "") -> str:
         if self.role == NOUNS[Role.GARBAGE]:
             return f"{self.size} in zero, left holding what the adjoint needs."
+        if self.role == NOUNS[Role.CLASSICAL]:
+            return f"The {self.role} `{self.label}`, which takes no qubit."
         return f"The {self.role} `{self.label}`: {self.size}{order}."
 
 
@@ -109,6 +120,44 @@ def sides_of(program: Program) -> list[Side]:
     return sides
 
 
+def named_arguments(program: Program) -> dict[str, Argument]:
+    """The classical arguments, by names that hide nothing which the public operations use."""
+    if not (arguments := arguments_of(program.signature)):
+        return {}
+    ports = (port.name for side in sides_of(program) for port in side.ports)
+    own = (program.name + ending for ending in _ENDINGS)
+    scope = Scope([*ports, *own, "x", "y", "garbage", "action", "controls", "bits"])
+    return {scope.claim(each.register.name): each for each in arguments}
+
+
+def classical_ports(program: Program) -> list[Parameter]:
+    ports = []
+    for name, argument in named_arguments(program).items():
+        register, type = argument.register, type_text(argument.register)
+        type += " Nested items come in one flat array." * (type.count("Array[") > 1)
+        if any(each.fraction for each in argument.formats):
+            type += " A real number is given as the integer that its bits spell, with its sign."
+        label, noun = port_label(register.name, name), NOUNS[register.role]
+        ports.append(Parameter(name, label, noun, register.width, "", type, argument.type))
+    return ports
+
+
+def declarations(program: Program) -> list[str]:
+    """The heads of the public operations, for a README."""
+    sides, first = sides_of(program), [port.declaration for port in classical_ports(program)]
+    heads = {program.name: ([f"{side.name} : Qubit[]" for side in sides], functors(program))}
+    if has_several_ports(program):
+        ports = [port.declaration for side in sides for port in side.ports]
+        heads[f"{program.name}Ports"] = ports, functors(program)
+    if program.signature.meaning.leaves_garbage:
+        action = "action : Qubit[] => Unit is Adj + Ctl"
+        heads[f"With{program.name}"] = ["x : Qubit[]", action], "Adj + Ctl"
+    return [
+        f"operation {name}({', '.join(first + own)}) : Unit is {its}"
+        for name, (own, its) in heads.items()
+    ]
+
+
 def type_text(register: Register) -> str:
     """A port's type, with its sign, binary point and limits. Empty if the source declares none."""
     limits = " or ".join(dict.fromkeys(str(each.limit) for each in register.limits))
@@ -118,6 +167,11 @@ def type_text(register: Register) -> str:
         limits and f"{subject} must be below {limits}.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def table_rows(program: Program) -> list[Parameter]:
+    """All ports, for a README."""
+    return [*classical_ports(program), *(port for side in sides_of(program) for port in side.ports)]
 
 
 def has_several_ports(program: Program) -> bool:
@@ -179,6 +233,7 @@ def remarks(program: Program) -> list[str]:
         "It is made for a target that can branch on measurements."
         if program.circuit.profile == "adaptive"
         else "It is unitary, and runs on any target.",
+        *["No classical argument makes it cost more."] * bool(program.circuit.steering),
         *_garbage_remarks(program),
         *filter(None, [program.caveat.strip()]),
     ]
@@ -186,7 +241,7 @@ def remarks(program: Program) -> list[str]:
 
 def _garbage_remarks(program: Program) -> Iterator[str]:
     if program.signature.meaning.leaves_garbage and (adjoint := program.form(ADJOINT)):
-        yield f"The adjoint computes {some(toffoli_count(adjoint), 'AND')}."
+        yield f"The adjoint computes {some(toffoli_count(on_qubits(adjoint)), 'AND')}."
     if program.signature.garbage_width and program.circuit.profile == "base":
         yield "A call may leave a phase that depends on x, which the adjoint takes back."
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from xag2qs._circuit.calls import step_count
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Role, Signature
+from xag2qs._export.qsharp.arguments import instances
 from xag2qs._export.resources import render
 from xag2qs._logic.promises import all_promises_of
 from xag2qs._logic.simulation import first_case, projections, random_patterns
@@ -25,6 +26,7 @@ _LARGE_CASES = 4
 _MOST_ROUNDS = 12
 _STEPS_IN_ALL_ROUNDS = 12_000
 
+_TESTED_VALUES = 3  # of the classical arguments
 _MOST_ENUMERATED_INPUTS = 16
 _SAMPLED_CANDIDATES = 256
 
@@ -42,36 +44,37 @@ def is_testable(program: Program) -> bool:
 
 def tests_source(tested: Sequence[tuple[Program, Xag]]) -> str:
     """Tests of each program against the network that it was made from."""
-    oracles, unknown = [], []
+    oracles, unknown = list[dict[str, object]](), []
     for program, source in tested:
         if not has_known_inputs(all_promises_of(source), source.input_count):
             unknown.append(program.name)
             continue
-        signature, steps = program.signature, step_count(program.circuit)
-        role = signature.meaning.outputs
+        steps, role = step_count(program.circuit), program.signature.meaning.outputs
         rounds = max(1, min(_MOST_ROUNDS, _STEPS_IN_ALL_ROUNDS // (steps + 1)))
-        oracles.append(
+        cases = instances(source, program.signature, _TESTED_VALUES, Random(0))
+        oracles += (
             {
-                "name": program.name,
-                "tests": list(_tests(program)),
-                "inputs": source.input_count,
-                "outputs": source.input_count + signature.y_width
+                "name": program.name + f"_Value{number}" * bool(prefix),
+                "tests": list(_tests(program.name, prefix, signature)),
+                "inputs": net.input_count,
+                "outputs": net.input_count + signature.y_width
                 if role is Role.REPLACING
-                else source.output_count,
-                "has_promises": bool(all_promises_of(source)),
+                else net.output_count,
+                "has_promises": bool(all_promises_of(net)),
                 "rounds": 1 if program.circuit.profile == "base" else rounds,
-                "rows": _rows(signature, source, small=steps <= _MOST_SMALL_STEPS),
+                "rows": _rows(signature, net, small=steps <= _MOST_SMALL_STEPS),
             }
+            for number, (prefix, net, signature) in enumerate(cases, 1)
         )
     return render("qsharp/tests.qs.j2", oracles=oracles, unknown=unknown)
 
 
-def _tests(program: Program) -> Iterator[_Test]:
-    signature, meaning = program.signature, program.signature.meaning
+def _tests(name: str, prefix: str, signature: Signature) -> Iterator[_Test]:
+    meaning = signature.meaning
     arguments, changed = ("x, y", "y") if signature.has_y else ("x", "x")
     if signature.has_y and meaning.outputs is Role.REPLACING:
         arguments, changed = f"x, y[...{signature.y_width - 1}]", "x + y"
-    callee = f"Oracles.{program.name}.{'With' * meaning.leaves_garbage}{program.name}"
+    callee = f"Oracles.{name}.{'With' * meaning.leaves_garbage}{name}"
     if meaning.leaves_garbage:
         arguments = "x, AddRegister(_, y)"
     for adjoint, controlled in product(
@@ -79,7 +82,7 @@ def _tests(program: Program) -> Iterator[_Test]:
         (False, True)[: 1 + (meaning.controllable or meaning.leaves_garbage)],
     ):
         functors = ["Controlled"] * controlled + ["Adjoint"] * adjoint
-        call = _call(" ".join([*functors, callee]), arguments, controlled)
+        call = _call(" ".join([*functors, callee]), prefix + arguments, controlled)
         if meaning.outputs is Role.SIGN:
             expect = f"ApplyToEach({'CZ(control, _)' if controlled else 'Z'}, expected);"
         else:

@@ -21,6 +21,7 @@ from xag2qs._circuit.calls import operations_of
 from xag2qs._circuit.circuit import AND, CALL, UNAND, Call, Circuit, Operation
 from xag2qs._circuit.program import ADJOINT, BODY, Functors, Program
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.steering import check_no_arguments
 from xag2qs._export.ports import NamedPort, named_ports
 from xag2qs._export.qsharp.blocks import name_operations
 from xag2qs._export.qsharp.names import Scope
@@ -34,6 +35,7 @@ _RESERVED: Final = (_CONTROL, "self", "bb", "bloq")
 
 
 def oracle_bloq(program: Program) -> Bloq:
+    check_no_arguments(program.circuit)
     return OracleBloq(_Design(program, Scope([program.name]), {}))
 
 
