@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Final
 
+from xag2qs._circuit.steering import on_qubits
 from xag2qs._errors import CheckError
 from xag2qs._estimate.blocks import BlockCost, block_costs, blocks_document
 from xag2qs._estimate.machine import DEFAULT_MACHINE, Machine, check_machine
@@ -62,7 +63,7 @@ def _count(oracle: Oracle) -> Estimate:
     from xag2qs._export.qsharp.companions import one_call
     from xag2qs._export.qsharp.project import single_file
 
-    circuit = oracle._program.circuit
+    circuit = on_qubits(oracle._program.circuit)
     with collector_paused():
         source = single_file(oracle._program.body_alone(), cached=True)
     entry = one_call(oracle._program)

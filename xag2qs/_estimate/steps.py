@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Final, NamedTuple
 
+from xag2qs._circuit.steering import arguments_refused
 from xag2qs._compile import compile
 from xag2qs._errors import UsageError
 from xag2qs._estimate.search import Search, zero_test
@@ -32,6 +33,8 @@ def compile_steps(search: Search, solutions: int | None, keywords: Mapping[str, 
     options: dict[str, Any] = {"kind": "phase", **keywords}
     if options["kind"] != "phase":
         raise UsageError(f"a Grover search uses kind 'phase', not {options['kind']!r}")
+    if options.get("classical"):
+        raise arguments_refused("a generated search")
     bits = search.network.input_count
     if bits > _WIDEST:
         raise UsageError(f"a search can have at most {_WIDEST} free input bits, not {bits}")

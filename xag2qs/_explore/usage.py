@@ -9,6 +9,7 @@ from xag2qs._circuit.calls import inlined
 from xag2qs._circuit.circuit import AND, CNOT, MEASURE, TOFFOLI, UNAND, X
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Role
+from xag2qs._circuit.steering import on_qubits
 from xag2qs._logic.simulation import random_patterns
 
 _CASES: Final = 256
@@ -20,7 +21,7 @@ def qubits_in_use(program: Program) -> list[int]:
     No step says that it clears a wire, so the values are followed on random inputs. The result of
     an AND counts until it is undone, also if it is zero on all of them.
     """
-    circuit, signature = inlined(program.circuit), program.signature
+    circuit, signature = inlined(on_qubits(program.circuit)), program.signature
     given = circuit.inputs + (circuit.outputs if signature.meaning.outputs is Role.ADDED else 0)
     values = random_patterns(given, _CASES, Random(0)) + [0] * (circuit.wire_count - given)
     ones = (1 << _CASES) - 1

@@ -26,6 +26,7 @@ from xag2qs._circuit.circuit import (
 )
 from xag2qs._circuit.program import Program
 from xag2qs._circuit.signature import Register, Role
+from xag2qs._circuit.steering import arguments_refused
 from xag2qs._export.pictures.sizes import check_circuit_size
 from xag2qs._export.pictures.svg import (
     BLUE,
@@ -75,6 +76,8 @@ class _Gate:
 
 def circuit_svg(program: Program) -> str:
     circuit = program.circuit
+    if circuit.steering:
+        raise arguments_refused("a picture")
     check_circuit_size(program.name, circuit)
     ports = circuit.inputs + circuit.outputs
     labels = bit_labels(widths(program.signature.registers))

@@ -22,5 +22,5 @@ def oracle_html(program: Program) -> str:
         widths(program.signature.inputs),
         widths(program.signature.outputs),
         cost_figures(program),
-        circuit_svg(program) if small else None,
+        circuit_svg(program) if small and not circuit.steering else None,
     )
