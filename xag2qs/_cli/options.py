@@ -30,7 +30,8 @@ def add_oracle_options(parser: ArgumentParser) -> None:
         "--strategy",
         choices=STRATEGIES,
         help="how ANDs are put on qubits; narrow seeks the least ANDs times qubits, shallow "
-        "the least Toffoli depth, and spacetime the least Toffoli depth times qubits (default: compact)",
+        "the least Toffoli depth, and spacetime the least Toffoli depth times qubits "
+        "(default: compact)",
     )
     group.add_argument(
         "--kind",

@@ -43,7 +43,12 @@ def steered(circuit: Circuit, classical: Sequence[int]) -> Circuit:
     count = circuit.wire_count + len(loaded) + steering.spares
     order = [*classical, *sorted(set(range(count)).difference(classical))]
     numbers = [number for _, number in sorted(zip(order, range(count), strict=True))]
-    raw = replace(circuit, steps=steering.steps, ancillas=count - circuit.inputs - circuit.outputs)
+    raw = replace(
+        circuit,
+        outline=None,
+        steps=steering.steps,
+        ancillas=count - circuit.inputs - circuit.outputs,
+    )
     calls: dict[Call, int] = {}
     steps = placed_steps(raw, numbers, 0, calls)
     return without_cancelling_gates(replace(raw, steps=steps, calls=list(calls)))
