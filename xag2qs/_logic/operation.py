@@ -42,6 +42,7 @@ class Move(NamedTuple):
     kept: Sequence[int]
     targets: Sequence[int]
     backward: bool = False  # whether the move is undone rather than done
+    idle: Sequence[int] = ()  # wires that hold zero, which an update may use as ancillas
 
 
 class Gates(NamedTuple):

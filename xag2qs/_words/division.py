@@ -105,26 +105,30 @@ class Division:
         return self._finish(gcd, moves, s)
 
     def by(self, walk: Walk) -> Decomposition:
-        gcd, s, t = self._start()
-        s, t, tape = s + self._take(1), t + self._take(1), []
-        for width in [*walk.widths, 1]:
+        """The residues keep pace with the integers, and may borrow the wires of the later tape."""
+        start, s, t = self._start()
+        s, t, zeros = s + self._take(1), t + self._take(1), self._take(self._width)
+        of_s, of_t, gcd, moves = [*self._y], zeros, Moves(), Moves()
+        growth = (steps + 2 * (width - len(s)) for steps, width in enumerate(walk.widths, 1))
+        end = self._end + max(growth, default=0)
+        for step, width in enumerate([*walk.widths, 1]):
+            done = len(gcd)
             for number in s, t:
                 extension, number[:] = number[width:], number[:width]
                 gcd += [flips_by(bit_on(number[-1]), extension)] if extension else []
                 self._idle += extension
-            if width > 1:
-                tape += self._take(1)
-                gcd.append(update(WalkStep(width), s, [*t, tape[-1]]))
-                s, t = t, s
-        zeros = self._take(self._width)
-        of_s, of_t, moves = [*self._y], zeros, Moves()
-        for step, subtracts in enumerate(tape):
+            if width == 1:
+                moves += gcd[done:]
+                break
+            subtracts = self._take(1)
+            idle = [*range(self._end, end), *self._idle]
+            gcd.append(update(WalkStep(width), s, t + subtracts)._replace(idle=idle))
             # Into a zero, a short carry would not do.
             half_sum = walk.half_sum if step else HalfSum(self._modulus)
-            moves.append(update(half_sum, [subtracts], of_s, of_t))
-            of_s, of_t = of_t, of_s
+            moves += [*gcd[done:], update(half_sum, subtracts, of_s, of_t)._replace(idle=idle)]
+            s, t, of_s, of_t = t, s, of_t, of_s
         moves += _negating(of_s, bit_on(s[0])) + _negating(of_t, bit_on(t[0]))
-        return self._finish(gcd, moves, zeros)
+        return self._finish(start, moves + undone(gcd), zeros)
 
     def _start(self) -> tuple[Moves, list[int], list[int]]:
         """Moves that make x odd, and then that and the modulus without their lowest bits."""

@@ -12,6 +12,7 @@ from xag2qs._logic.operation import Decomposition, Gates, Move
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import both_ways, routine_of
 from xag2qs._synthesis.linear_maps import linear_steps, swaps_to
+from xag2qs._synthesis.planners.borrowing import Lender
 from xag2qs._synthesis.routine import Routine
 
 if TYPE_CHECKING:
@@ -27,7 +28,11 @@ def by_moves(
     """
     moves, spare, result = decomposition
     calls = any(isinstance(move, Move) and move.net.notes.operation for move in moves)
-    runs = [_run(move, chooser, max(ancillas - spare, 0), calls) for move in moves]
+    lender = Lender(chooser.eraser.stages, left := max(ancillas - spare, 0))
+    runs = [
+        (isinstance(move, Move) and lender.run(move)) or _run(move, chooser, left, calls)
+        for move in moves
+    ]
     pipeline = Pipeline(task.floor + spare, [*runs], [])
     if result:
         places = dict(zip(task.updated, result, strict=True))
