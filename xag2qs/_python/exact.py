@@ -334,7 +334,7 @@ def _bitwise(gate: Callable[[Xag, int, int], int], a: Value, b: Value) -> Value:
 def _sum(addends: Sequence[Addend], net: Xag, low: int, high: int) -> Value:
     if low == high:
         return constant(low)
-    return bounded(net, add_sum(net, addends, width_for(low, high)), low, high)
+    return bounded(net, add_sum(net, addends, width_for(low, high), as_written=True), low, high)
 
 
 def _ripple(

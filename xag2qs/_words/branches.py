@@ -15,9 +15,10 @@ from xag2qs._logic.copying import copied, finish_copy, start_copy
 from xag2qs._logic.xag import AND, FALSE, TRUE, XOR, Call, Xag
 from xag2qs._words.small_words import spelt
 from xag2qs._words.sum import Addend, add_sum, addends_of, sum_in
-from xag2qs._words.terms import ONE, Interval, interval_of, with_constants_as_weights
+from xag2qs._words.terms import ONE, Interval, fits, interval_of, with_constants_as_weights
 
 _MOST_GUESSED_BITS: Final = 4
+_MOST_SPARE_BITS: Final = 3  # by which the tracer's width of a word may exceed what it needs
 _NONE: Final = -1  # in the place of a literal that the network lacks
 
 
@@ -152,7 +153,8 @@ class _Finder:
     def _other_sides(self, side: _Side, nodes: Sequence[int]) -> Iterator[_Side]:
         for addend in side.addends:
             number, weight, factor = addend
-            if not factor and weight > 0 and weight.bit_count() == 1:
+            if not factor and weight.bit_count() == 1:
+                addend = Addend(number, abs(weight))
                 bits = [*[FALSE] * (weight.bit_length() - 1), *number.bits]
                 if {bit >> 1 for bit in bits}.issuperset(nodes):
                     # Adding to its constant low bits takes no call, so any of them may be meant.
@@ -173,10 +175,12 @@ class _Finder:
         word, gates = [], set[int]()
         for place in range(max(len(ours.bits), len(theirs.bits)) + 1):
             options = product(_bits_at(place, ours, ends[0]), _bits_at(place, theirs, ends[1]))
-            found = [self._select(condition, a, b) for a, b in options]
-            # Of equal literals, the latest is the one that the select was made of.
-            word.append(max((bit for bit, _ in found), default=_NONE))
-            for literal, change in found:
+            found = {pair: self._select(condition, *pair) for pair in options}
+            # Of equal literals, a select of the bits in this very place, or else the latest.
+            own = tuple(x.bits[place] if place < len(x.bits) else FALSE for x in (ours, theirs))
+            bit = found[own][0] if own in found else _NONE
+            word.append(bit if bit >> 1 > last else max([_NONE, *(x for x, _ in found.values())]))
+            for literal, change in found.values():
                 if literal >> 1 > last:
                     gates.update(
                         x >> 1 for x in (literal, change, *operands_of(self._net, literal >> 1))
@@ -209,7 +213,7 @@ class _Finder:
     def _note(self, bits: Sequence[int], ends: Interval) -> None:
         """The bits are the low ones of a number between these ends."""
         number = Number(tuple(bits), ends[0] < 0)
-        if _NONE not in bits and _fits(number, ends):
+        if _NONE not in bits and fits(number, ends):
             self._known.update(dict.fromkeys(bits, (number, ends)))
 
     def _whole(self, addend: Addend, width: int) -> Addend:
@@ -217,7 +221,7 @@ class _Finder:
         bits = addend.number.bits
         if not addend.factor and (known := self._known.get(max(bits))):
             is_prefix = bits == known[0].bits[: len(bits)]
-            if is_prefix and (len(bits) >= width or _fits(addend.number, known[1])):
+            if is_prefix and (len(bits) >= width or fits(addend.number, known[1])):
                 return addend._replace(number=known[0])
         return addend
 
@@ -230,17 +234,13 @@ class _Finder:
         return interval_of(terms) if terms else number.bounds()
 
 
-def _fits(number: Number, ends: Interval) -> bool:
-    size = 1 << len(number.bits)
-    least = -size // 2 if number.signed else 0
-    return least <= ends[0] and ends[1] < least + size
-
-
 def _bits_at(place: int, side: _Side, ends: Interval) -> set[int]:
     """Literals that equal a bit of the exact sum. A word that may have wrapped has only its own."""
     (low, high), found = ends, set(side.bits[place : place + 1])
-    if _fits(Number(side.bits, low < 0), ends) and place >= (top := max(~low, high).bit_length()):
-        found.update(side.bits[top:], [FALSE] * (low >= 0))
+    if fits(Number(side.bits, low < 0), ends) and place >= (top := max(~low, high).bit_length()):
+        found.update(
+            side.bits[top : top + _MOST_SPARE_BITS], side.bits[top:][-1:], [FALSE] * (low >= 0)
+        )
     return found
 
 
@@ -297,23 +297,39 @@ def _add_branch(
             addends += _chosen(net, condition, a, b)
         elif lone := a or b:
             addends.append(_gated(net, condition ^ (a is None), lone))
-    return add_sum(
-        net, _with_choices_joined(addends, condition), len(branch.bits), branch.call.place
-    )
+    addends = _with_choices_joined(net, addends, condition)
+    return add_sum(net, addends, len(branch.bits), branch.call.place)
 
 
-def _with_choices_joined(addends: Sequence[Addend], condition: int) -> list[Addend]:
-    """All that is a multiple of the condition or its inverse as one, which has tight bounds."""
+def _with_choices_joined(net: Xag, addends: Sequence[Addend], condition: int) -> list[Addend]:
+    """The same sum with tight bounds, by which it can merge with the next.
+
+    All multiples of the condition or its inverse become one. A bit that only the other side sets
+    is never one together with that, so the two can share a bit: 3c + d(1 - c) is 2c + (c or d).
+    """
     weights = {condition: 0, condition ^ 1: 0}
-    rest = []
+    rest, gated = [], []
     for addend in addends:
-        if not addend.factor and len(bits := addend.number.bits) == 1 and bits[0] in weights:
-            weights[bits[0]] += addend.number.weights()[bits[0]] * addend.weight
+        bit, *others = addend.number.bits
+        if addend.factor or others:
+            rest.append(addend)
+        elif bit in weights:
+            weights[bit] += addend.number.weights()[bit] * addend.weight
+        elif not bit & 1 and net.kinds[bit >> 1] == AND and not addend.number.signed:
+            gated.append(addend)
         else:
             rest.append(addend)
+    for addend in gated:
+        (bit,), weight = addend.number.bits, addend.weight
+        for side in weights.keys() & operands_of(net, bit >> 1):
+            shared = sorted((0, weight, weights[side ^ 1] - weights[side]))[1]
+            rest.append(Addend(Number((net.add_xor(bit, side ^ 1),)), shared))
+            weights[side ^ 1] -= shared
+            weight -= shared
+        rest.append(addend._replace(weight=weight))
     base = weights[condition ^ 1]
-    own = Addend(Number((condition,)), weights[condition] - base), Addend(ONE, base)
-    return [*rest, *(addend for addend in own if addend.weight)]
+    rest += Addend(Number((condition,)), weights[condition] - base), Addend(ONE, base)
+    return [addend for addend in rest if addend.weight]
 
 
 def _chosen(net: Xag, condition: int, a: Addend, b: Addend) -> list[Addend]:

@@ -12,12 +12,13 @@ from xag2qs._words.branches import with_branches_joined
 from xag2qs._words.factoring import factored
 from xag2qs._words.lookup import without_unread_columns
 from xag2qs._words.merging import merged_forms
+from xag2qs._words.regrouping import regrouped
 from xag2qs._words.small_words import with_small_words_spelt
 from xag2qs._words.sum import sum_in
 from xag2qs._words.swaps import with_comparisons_shared
 
 # Each round joins the innermost of nested branches.
-_MOST_ROUNDS: Final = 8
+_MOST_ROUNDS: Final = 16
 
 
 def simplified(net: Xag) -> Xag:
@@ -37,11 +38,13 @@ def _forms(net: Xag, rounds: int = _MOST_ROUNDS) -> Iterator[Xag]:
     yield from merged
     first = merged[0]
     if (fewer := factored(first)) is not first:
-        yield with_origin(fewer, first)
+        yield from _forms(with_origin(fewer, first), max(rounds - 1, 0))
     # Merging shows all that a branch adds, but its cuts can hide what two branches share.
     for form in [first, *[net] * (rounds == _MOST_ROUNDS)] if rounds else ():
         if (joined := with_origin(with_branches_joined(form), form)) is not form:
             yield from _forms(with_origin(with_small_words_spelt(joined), joined), rounds - 1)
+        elif form is first and (other := regrouped(form)) is not form:
+            yield from _forms(with_origin(other, form), rounds - 1)
 
 
 def is_addition(block: Xag) -> bool:

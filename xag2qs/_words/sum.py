@@ -20,7 +20,7 @@ from xag2qs._logic.operation import (
     WordOperation,
     block_of,
 )
-from xag2qs._logic.xag import AND, FALSE, TRUE, Call, Place, Xag
+from xag2qs._logic.xag import AND, FALSE, TRUE, XOR, Call, Place, Xag
 from xag2qs._words import products
 from xag2qs._words.adders import bit_on, wire_of
 from xag2qs._words.updates import Update
@@ -183,12 +183,19 @@ def add_sum(
     place: Place | None = None,
     is_part: bool = False,
     arrivals: Sequence[int] = (),
+    as_written: bool = False,
 ) -> list[int]:
-    """The low `width` bits of a sum. It is a call, unless it takes no AND."""
-    operation, arguments = _applied(addends, width)
+    """The low `width` bits of a sum. It is a call, unless it takes no AND.
+
+    One that is `as_written` is a call even then, if it takes any gate, for the rewrites to see.
+    """
+    operation, arguments = applied(addends, width)
     block = block_of(replace(operation, is_part=is_part, arrivals=tuple(arrivals)))
     operation = sum_in(block) or operation  # This one has its properties cached.
-    if not arguments or operation.is_linear:
+    if len(arguments) == 1:  # It has two values, so each bit is a constant or follows that one.
+        low, changes = operation.value(0), operation.value(0) ^ operation.value(1)
+        return [arguments[0] * (changes >> i & 1) ^ low >> i & 1 for i in range(width)]
+    if not arguments or (operation.is_linear and not (as_written and XOR in block.kinds)):
         return net.add_network(block, arguments)
     results = net.add_call(block, arguments, place)
     if is_part:  # Its top bits may be one signal, which takes fewer adders in the next heap.
@@ -211,12 +218,12 @@ def adding_move(
 def sum_move(targets: Sequence[int], addends: Sequence[Addend]) -> Move:
     """As `adding_move`, for any weighted words."""
     word = Number([bit_on(wire) for wire in targets])
-    operation, arguments = _applied([*addends, Addend(word)], len(targets))
+    operation, arguments = applied([*addends, Addend(word)], len(targets))
     kept = [wire_of(bit) for bit in arguments[: -len(targets)]]
     return Move("update", block_of(operation), kept, targets)
 
 
-def _applied(addends: Sequence[Addend], width: int) -> tuple[Sum, list[int]]:
+def applied(addends: Sequence[Addend], width: int) -> tuple[Sum, list[int]]:
     """The operation, and the arguments that make it this sum."""
     nodes = dict.fromkeys([0, *(b >> 1 for each in addends for x in each.numbers for b in x.bits)])
     own = dict(zip(nodes, count(0, 2)))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import permutations
 from typing import Final
 
 from xag2qs._arithmetic.heap import Number
-from xag2qs._logic.blocks import copy_nodes
+from xag2qs._logic.blocks import copy_nodes, maker_of
 from xag2qs._logic.copying import finish_copy, start_copy
 from xag2qs._logic.xag import FALSE, TRUE, Place, Xag
-from xag2qs._words.sum import Addend, add_sum
+from xag2qs._words.sum import Addend, add_sum, addends_of, sum_in
 
 Interval = tuple[int, int]
 
@@ -42,6 +43,26 @@ def with_constants_as_weights(addends: Iterable[Addend]) -> list[Addend]:
         if weight:
             result.append(Addend(numbers[0] if numbers else ONE, weight, *numbers[1:]))
     return result
+
+
+def distributed(net: Xag, addend: Addend) -> list[Addend]:
+    """The same exact sum. A product is multiplied out where one factor is all of a sum of words."""
+    for number, other in permutations(addend.numbers, 2):
+        call = net.calls.get(maker_of(net, max(number.bits) >> 1))
+        if call and (operation := sum_in(call.block)) and not operation.multiplies:
+            known, inner = operation.constant_bits, addends_of(call, operation)
+            bits = [*known, *(2 * node for node in call.nodes[len(known) :])]
+            if list(number.bits) == bits and fits(number, interval_of(inner)):
+                inner = with_constants_as_weights(inner)
+                return [Addend(x.number, x.weight * addend.weight, other) for x in inner]
+    return [addend]
+
+
+def fits(number: Number, ends: Interval) -> bool:
+    """Whether it has enough bits for each value between these ends."""
+    size = 1 << len(number.bits)
+    least = -size // 2 if number.signed else 0
+    return least <= ends[0] and ends[1] < least + size
 
 
 def with_sums_rebuilt(

@@ -9,7 +9,7 @@ from xag2qs import _limits as limits
 from xag2qs._arithmetic import words
 from xag2qs._arithmetic.tables import add_table, tables_of
 from xag2qs._logic.simulation import all_ones
-from xag2qs._logic.xag import FALSE, Xag
+from xag2qs._logic.xag import FALSE, RESULT, Xag
 from xag2qs._read import gates
 from xag2qs._read.resolver import Literals, Step, gate_step
 from xag2qs._read.source import quoted
@@ -134,6 +134,17 @@ def _one_of(net: Xag, default: int, *cases: int) -> int:
     conditions: dict[int, int] = {}
     for condition, value in zip(cases[::2], cases[1::2], strict=True):
         conditions[value] = net.add_xor(conditions.get(value, FALSE), condition)
+    # Sums are chosen among by selects of their own, so that they can be joined.
+    sums = [value for value in conditions if net.kinds[value >> 1] == RESULT and value != default]
+    if net.kinds[default >> 1] == RESULT:
+        for value in sums:
+            default = net.add_select(conditions.pop(value), value, default)
+    elif len(sums) > 1:
+        chosen, when = sums[0], conditions.pop(sums[0])
+        for value in sums[1:]:
+            chosen = net.add_select(conditions[value], value, chosen)
+            when = net.add_xor(when, conditions.pop(value))
+        conditions[chosen] = when
     changes = [net.add_and(when, net.add_xor(value, default)) for value, when in conditions.items()]
     return words.parity(net, [default, *changes])
 

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Final, NamedTuple
 
 from xag2qs._arithmetic import words
+from xag2qs._arithmetic.heap import Number
 from xag2qs._arithmetic.tables import add_table, tables_of
 from xag2qs._logic.xag import FALSE, TRUE, Xag
-from xag2qs._words.sum import multiply
+from xag2qs._words.sum import Addend, add_sum, multiply
 
 # The most address bits that one table takes.
 TABLE_INPUTS: Final = 12
@@ -143,7 +144,7 @@ ARITHMETIC: Final[dict[str, Operator]] = {
 }
 OPERATORS: Final[dict[str, Operator]] = {
     **ARITHMETIC,
-    "$neg": lambda net, a, _, width: words.negate(net, a.resized(width)),
+    "$neg": lambda net, a, _, width: add_sum(net, [Addend(Number(*a), -1)], width),
     "$pow": _power,
     "$shl": _shift_left,
     "$sshl": _shift_left,

@@ -48,7 +48,7 @@ def _total(net: Xag, terms: Iterable[_Term], width: int) -> list[int]:
     for factors, is_subtracted in terms:
         first, *others = (Number(word.trimmed(), word.signed) for word in factors)
         addends.append(words.Addend(first, -1 if is_subtracted else 1, *others))
-    return words.add_sum(net, addends, width)
+    return words.add_sum(net, addends, width, as_written=True)
 
 
 def _arithmetic_unit(cell: Cell, net: Xag, known: Literals) -> list[int]:
