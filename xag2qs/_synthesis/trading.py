@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Final
 
+from xag2qs._circuit.signature import Role
 from xag2qs._circuit.task import Task
 from xag2qs._errors import LimitError
 from xag2qs._logic.blocks import flattened
@@ -20,10 +21,12 @@ from xag2qs._synthesis.planners.chaining.chain import is_a_chain
 from xag2qs._synthesis.planners.chaining.planner import ChainPlanner
 from xag2qs._synthesis.planners.checkpoints.planner import CheckpointPlanner
 from xag2qs._synthesis.planners.lookup.planner import is_plain_table
-from xag2qs._synthesis.planners.mirroring import MirrorPlanner
+from xag2qs._synthesis.planners.mirroring import MirrorPlanner, call_by_call
+from xag2qs._synthesis.planners.one_pass import in_one_pass
 from xag2qs._synthesis.planners.pebbling.planner import polished
 from xag2qs._synthesis.planners.quadratic import quadratic_plan
 from xag2qs._synthesis.routine import Price, Routine, execute
+from xag2qs._words.tallies import adds_term_by_term
 
 _WORK_TO_RECOMPUTE_A_GATE: Final = 30  # for the orders, before any is tried
 
@@ -41,6 +44,9 @@ class TradingCandidates:
         if is_plain_table(task.net) or (goal.qubits < task.floor and not _seeks_fewest(goal)):
             return  # Its gates only spell a table out, which has candidates of its own.
         enter = partial(contest.enter, task)
+        if adds_term_by_term(task.net):
+            enter(self._floor, partial(self._by_rows, goal), turn=0)
+            return
         enter(self._floor, lambda: self._quadratic)
         if not task.keeps_inputs and is_a_chain(task.net):
             enter(self._floor, partial(self._chained, goal))
@@ -84,6 +90,23 @@ class TradingCandidates:
                 contest.enter(task, mirror.price(qubits), partial(mirrored, qubits))
         if goal.qubits < math.inf:
             contest.enter(task, mirror.price(goal.qubits), partial(mirrored, int(goal.qubits)))
+
+    def _by_rows(self, goal: Goal) -> Routine | None:
+        """For a sum that is added term by term, with adders as narrow as the cap needs."""
+        task, eraser, qubits = self._task, self._chooser.eraser, goal.qubits
+        stages = call_by_call(task.net, eraser)
+        widest = max(stages.widths[i + 1] for i, (_, x) in enumerate(stages.stages) if x.operation)
+        if task.role is Role.CREATED and (
+            direct := in_one_pass(
+                task, eraser, stages.within(max(qubits - widest, 0), eraser.stages)
+            )
+        ):
+            return direct
+        room = max(qubits - widest - (task.floor - task.x_width), 0)
+        mirror = MirrorPlanner(task, eraser, self._rest, stages.within(room, eraser.stages))
+        if _seeks_fewest(goal):
+            return mirror.narrowest()
+        return mirror.plan(int(qubits) if qubits < math.inf else mirror.caps_of_least_volume[-1])
 
     def _enter_searches(self, contest: Contest) -> None:
         """They work on plain gates."""

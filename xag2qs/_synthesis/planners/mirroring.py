@@ -18,16 +18,19 @@ from xag2qs._arithmetic.tables import add_parity
 from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._circuit.task import Task
-from xag2qs._logic.blocks import copy_nodes
+from xag2qs._logic.blocks import copy_nodes, live_calls
 from xag2qs._logic.copying import finish_copy
 from xag2qs._logic.gf2 import Span
 from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._replay.watch import OutOfWorkError
 from xag2qs._synthesis.blocks import operation
 from xag2qs._synthesis.contest import Goal
+from xag2qs._synthesis.erasing.embedding import Embedding, embed
 from xag2qs._synthesis.erasing.eraser import Eraser
+from xag2qs._synthesis.erasing.ordering import own_order
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Placed, join
 from xag2qs._synthesis.erasing.stages import Section
+from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.routine import Price, Routine, execute
 
 # A rest that does not fit as it is gets a planner of its own, up to this size.
@@ -40,9 +43,11 @@ SolveRest = Callable[[Task, int, bool], Routine | None]
 
 
 class MirrorPlanner:
-    def __init__(self, task: Task, eraser: Eraser, solve_rest: SolveRest) -> None:
+    def __init__(
+        self, task: Task, eraser: Eraser, solve_rest: SolveRest, embedding: Embedding | None = None
+    ) -> None:
         self._task, self._eraser, self._solve_rest = task, eraser, solve_rest
-        self._embedding = embedding = eraser.embedding(task.net)
+        self._embedding = embedding = embedding or eraser.embedding(task.net)
         stages = embedding.stages
         self._y = task.floor - task.x_width
         # Each list has an entry for each cut.
@@ -176,6 +181,18 @@ class MirrorPlanner:
         embedding, section = self._embedding, self._embedding.sections[cut]
         stages, finals = embedding.stages[:cut], list(section.holders.values())
         return join(embedding.inputs, stages, finals, self._eraser.watch, in_order=False)
+
+
+def call_by_call(net: Xag, eraser: Eraser) -> Embedding:
+    """Each call is a stage, and so are the gates between two. Calls use up only their results."""
+    calls = live_calls(net)
+    results = {2 * node for call in calls for node in call.nodes}
+    last = sorted(results.difference(*(call.arguments for call in calls)))
+    wiring = Wiring(net, net.input_literals + last + net.output_literals)
+    order = own_order(wiring, eraser.watch)
+    places = (place for place, node in enumerate(order.operations) if node in net.calls)
+    cuts = {0, len(order.operations), *(cut for place in places for cut in (place, place + 1))}
+    return embed(wiring, order, sorted(cuts), eraser.stages)
 
 
 def _follow(

@@ -8,17 +8,18 @@ from __future__ import annotations
 from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.task import Task
 from xag2qs._logic.gf2 import Span, set_bits
+from xag2qs._synthesis.erasing.embedding import Embedding
 from xag2qs._synthesis.erasing.eraser import Eraser
 from xag2qs._synthesis.erasing.pipeline import join
 from xag2qs._synthesis.planners.lookup.planner import is_plain_table
 from xag2qs._synthesis.routine import Routine, execute
 
 
-def in_one_pass(task: Task, eraser: Eraser) -> Routine | None:
+def in_one_pass(task: Task, eraser: Eraser, embedding: Embedding | None = None) -> Routine | None:
     """For created outputs, and their adjoint."""
     if not task.net.input_count or is_plain_table(task.net):
         return None
-    if not (embedding := eraser.clean_embedding(task.net)):
+    if not (embedding := embedding or eraser.clean_embedding(task.net)):
         return None
     inputs, finder = embedding.inputs, embedding.finder
     frontier = finder.frontier
