@@ -34,6 +34,7 @@ from xag2qs._synthesis.planners.row_products import by_rows, product_in
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._words.simplify import is_addition
+from xag2qs._words.tallies import term_by_term
 
 # The budget of work, in the unit of `Watch`. A longer time limit raises it.
 _WORK: Final = 14_000_000
@@ -152,6 +153,9 @@ def _chosen(
         nets |= {task_for(planned): net for net, planned in _other_networks(plain, forms, role)}
         if role is not Role.REPLACING:
             nets = {task_for(net): net for net in _in_style(forms, Style.ROWS)} | nets
+            if (rows := term_by_term(source)) is not source:
+                net = with_origin(lowered(rows), rows)
+                nets[task_for(net)] = net
     if options.inverse:
         from xag2qs._synthesis.erasing.reversibility import check_inverse
 
