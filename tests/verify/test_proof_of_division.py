@@ -6,7 +6,8 @@ import pytest
 from oracles import contracts
 
 import xag2qs
-from xag2qs import Mod, assume
+from xag2qs import Bit, Mod, assume
+from xag2qs._circuit.circuit import CZ_IF, Z_IF
 from xag2qs._replay.watch import Watch
 from xag2qs._verify.proof.formulas import FormulaLifting
 from xag2qs._verify.proof.optimization import RewriteProver
@@ -67,3 +68,28 @@ def test_a_formula_with_a_division_is_proved(monkeypatch):
 
     result = xag2qs.verify(xag2qs.compile(divide, kind="inplace", update=["b"]))
     assert result.proved and not result.left_open
+
+
+def every_contract(function):
+    oracle = xag2qs.compile(function, kind="inplace", update=["b"], optimize=0, check=False)
+    return list(contracts(oracle._program, oracle.network))
+
+
+def test_an_inverse_in_place_where_most_residues_have_none():
+    def invert(b: Mod[15_015]) -> Mod[15_015]:
+        return 1 / b
+
+    assert is_proved(next(x for x in every_contract(invert) if x.net.name == "invert_mod"))
+
+
+def test_a_flag_that_is_measured_among_the_calls_needs_its_fix_up():
+    def divide_if(on: Bit, a: Field, b: Field) -> Field:
+        return b / a if on else b
+
+    body, prover = every_contract(divide_if)[-4], RewriteProver(Watch(), 0)
+    steps = [step for step in body.circuit.steps if step[0] not in (Z_IF, CZ_IF)]
+    faulty = replace(body, circuit=replace(body.circuit, steps=steps))
+    with prover.in_time_for(body.net):
+        lifting = FormulaLifting(body.net, ((0, 1),), prover.words)
+        answers = [lifting.proves(each, 1) for each in (body, faulty)]
+    assert answers == [True, False]

@@ -12,12 +12,13 @@ from xag2qs._logic.blocks import maker_of
 from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.promises import promises_of
 from xag2qs._logic.simulation import random_patterns, simulate_gates
-from xag2qs._logic.xag import AND, FALSE, INPUT, RESULT, TRUE, Call, Xag
+from xag2qs._logic.xag import AND, FALSE, INPUT, RESULT, TRUE, Assumption, Call, Xag
 from xag2qs._prove.meanings import addends_in, formula_in, operands_in, value_or_zero
 
 _CASES: Final = 256
 _RARE_CASES: Final = 16  # a gate is seldom true if it is so in fewer
 _MOST_CANDIDATES: Final = 4
+_MOST_DRAWS: Final = 40
 # A gate that is seldom true makes all that follows look alike. So in the upper half of the cases it
 # is a new input, as the results of blocks without a polynomial are in all.
 _TRUE_CASES: Final = (1 << _CASES) - 1
@@ -26,14 +27,17 @@ _ONES: Final = _TRUE_CASES | _FREE_CASES
 
 
 class Likeness:
-    def __init__(self, net: Xag) -> None:
+    def __init__(self, net: Xag, assumptions: Sequence[Assumption]) -> None:
+        """Cases that break the assumptions are drawn anew, as a quotient means nothing there."""
         self._net, self._rng = net, Random(0)
-        words = random_patterns(net.input_count, _CASES, self._rng)
-        for _, start, width, limit in promises_of(net):
-            values = transposed(words[start : start + width], _CASES)
-            # A residue is often promised not to be zero.
-            values = [value % limit or self._rng.randrange(limit) for value in values]
-            words[start : start + width] = transposed(values, width)
+        words = self._below_limits(random_patterns(net.input_count, _CASES, self._rng))
+        for _ in range(_MOST_DRAWS):
+            broken = 0
+            for holds in (each.holds for each in assumptions):
+                broken |= holds.simulate(words[: holds.input_count], _TRUE_CASES)[0] ^ _TRUE_CASES
+            if not broken:
+                break
+            words = self._below_limits([x ^ self._rng.getrandbits(_CASES) & broken for x in words])
         self._words = dict(enumerate([0, *(word << _CASES | word for word in words)]))
         # For each half of the cases, by their words.
         self._literals = {
@@ -56,6 +60,14 @@ class Likeness:
         """Earlier literals with the same values. Each is the nearest to its neighbour."""
         self._catch_up(ours[0] >> 1)
         return [*dict.fromkeys(x for half in self._literals for x in self._like(ours, half))]
+
+    def _below_limits(self, words: list[int]) -> list[int]:
+        for _, start, width, limit in promises_of(self._net):
+            values = transposed(words[start : start + width], _CASES)
+            # A residue is often promised not to be zero.
+            values = [value % limit or self._rng.randrange(limit) for value in values]
+            words[start : start + width] = transposed(values, width)
+        return words
 
     def _like(self, ours: Sequence[int], half: int) -> Iterator[tuple[int, ...]]:
         wanted = [self._word(literal) & half for literal in ours]

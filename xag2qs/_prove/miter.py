@@ -13,7 +13,7 @@ from typing import Final
 from xag2qs._arithmetic.words import equal
 from xag2qs._logic.blocks import maker_of, operands_of
 from xag2qs._logic.copying import copied, copy_gate, input_copies
-from xag2qs._logic.xag import AND, Call, Xag
+from xag2qs._logic.xag import AND, Assumption, Call, Xag
 from xag2qs._prove.claims import Claims
 from xag2qs._prove.likeness import Likeness
 from xag2qs._prove.meanings import addends_in, formula_in
@@ -25,10 +25,12 @@ Agreement = Callable[[Xag, Xag, tuple[int, ...]], bool]
 
 
 class Miter:
-    def __init__(self, claims: Claims, agree_on: Agreement) -> None:
+    def __init__(
+        self, claims: Claims, agree_on: Agreement, assumptions: Sequence[Assumption]
+    ) -> None:
         """The network of `claims` has its inputs, and no gates yet."""
         self.net, self.claims, self._agree_on = claims.net, claims, agree_on
-        self.likeness = Likeness(claims.net)
+        self.likeness = Likeness(claims.net, assumptions)
         self._by_arguments: dict[tuple[int, ...], list[Call]] = defaultdict(list)  # their values
         self._equals: dict[int, int] = {}  # by the node of a result, the literal that stands for it
         self._first_own = 0

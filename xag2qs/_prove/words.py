@@ -6,7 +6,7 @@ It also proves the lemmas that this rests on: that the gates of a block give its
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache
 from itertools import product
 from typing import Final
@@ -19,7 +19,7 @@ from xag2qs._logic.gf2 import transposed
 from xag2qs._logic.operation import Style, WordBlock, block_of
 from xag2qs._logic.ports import with_outputs, with_same_inputs
 from xag2qs._logic.promises import promises_of
-from xag2qs._logic.xag import Call, Promise, Xag
+from xag2qs._logic.xag import Call, Xag
 from xag2qs._prove.claims import Claims, Lemmas
 from xag2qs._prove.divisors import Divisions, runs_a_gcd
 from xag2qs._prove.hierarchy import have_same_glue
@@ -52,8 +52,9 @@ class WordProver:
         self._agree_on = cache(self._prove_agreement)
         self._lemmas = Lemmas(self.gives_its_value, lambda: self.deadline)
 
-    def miter(self, like: Xag, promises: Iterable[Promise] = ()) -> Miter:
-        return Miter(Claims(with_same_inputs(like), self._lemmas, promises), self._agree_on)
+    def miter(self, like: Xag, where_promised: bool = False) -> Miter:
+        claims = Claims(with_same_inputs(like), self._lemmas, promises_of(like) * where_promised)
+        return Miter(claims, self._agree_on, like.notes.assumptions * where_promised)
 
     def are_equal(self, before: Xag, after: Xag) -> bool:
         """On all inputs, whatever they promise."""

@@ -37,7 +37,7 @@ from xag2qs._verify.proof.lifting import (
 
 class FormulaLifting(Lifting):
     def __init__(self, net: Xag, fixed: Fixed, words: WordProver) -> None:
-        self._words, self._miter = words, words.miter(net, promises_of(net))
+        self._words, self._miter = words, words.miter(net, where_promised=True)
         self._claims, x = self._miter.claims, self._miter.net.input_literals
         for wire, bit in fixed:
             x[wire] = bit

@@ -1,4 +1,4 @@
-"""Proves a circuit of X, CNOT, AND and calls by lifting it to a network of calls.
+"""Proves a circuit by lifting it to a network of calls.
 
 To undo a call is to take the arguments that gave its results, so a circuit that ends by undoing
 calls which it never made is run backward from its end, until the two meet.
@@ -14,7 +14,22 @@ from operator import mul, xor
 from typing import Final
 
 from xag2qs._circuit.calls import inverse
-from xag2qs._circuit.circuit import AND, CALL, CNOT, UNAND, Call, Circuit, Operation, X
+from xag2qs._circuit.circuit import (
+    AND,
+    CALL,
+    CNOT,
+    COMBINE,
+    CZ_IF,
+    MEASURE,
+    TOFFOLI,
+    UNAND,
+    Z_IF,
+    Call,
+    Circuit,
+    Operation,
+    Step,
+    X,
+)
 from xag2qs._circuit.signature import Role
 from xag2qs._logic.gf2 import set_bits
 from xag2qs._logic.xag import FALSE, TRUE, Xag
@@ -25,6 +40,7 @@ Restated = list[tuple[int, Parity, Parity]]  # wires, with what they hold and wh
 
 ZERO: Final[Parity] = frozenset()
 ONE: Final[Parity] = frozenset([0])
+_LIFTED: Final = X, CNOT, AND, UNAND, TOFFOLI, CALL, MEASURE, COMBINE, Z_IF, CZ_IF
 
 
 class UnprovedError(Exception):
@@ -32,11 +48,11 @@ class UnprovedError(Exception):
 
 
 def can_be_lifted(contract: Contract) -> bool:
-    """No step may touch a phase, and only calls may leave garbage."""
+    """Only measurements and their fix-ups may touch a phase, and only calls may leave garbage."""
     circuit = contract.circuit
     signatures = [contract.signature, *(call.operation.signature for call in circuit.calls)]
     return (
-        all(step[0] in (X, CNOT, AND, UNAND, CALL) for step in circuit.steps)
+        all(step[0] in _LIFTED for step in circuit.steps)
         and all(each.meaning.outputs is not Role.SIGN for each in signatures)
         and not contract.undo
     )
@@ -55,8 +71,9 @@ class Lifting(ABC):
 
     def prove(self, contract: Contract, control: int) -> None:
         """Raises `UnprovedError`. An adjoint is right if, read backward, it is a right body."""
-        circuit = inverse(contract.circuit) if contract.functors.adjoint else contract.circuit
-        (start, end), self._sign = self._ends(contract, control), ZERO
+        circuit = _without_measurements(contract.circuit)
+        circuit = inverse(circuit) if contract.functors.adjoint else circuit
+        (start, end), self._sign = self._ends(replace(contract, circuit=circuit), control), ZERO
         done = self._run(circuit, start)
         rest = inverse(replace(circuit, steps=circuit.steps[done:]))
         if self._run(rest, end) < len(rest.steps):
@@ -104,9 +121,10 @@ class Lifting(ABC):
                 wires[a] ^= ONE
             elif kind != CALL:
                 product = parity_of(self._net.add_and(*self._literals([wires[a], wires[b]])))
-                before, after = (ZERO, product) if kind == AND else (product, ZERO)
-                self._require_equal([wires[c]], [before])
-                wires[c] = after
+                if kind != TOFFOLI:
+                    self._require_equal([wires[c]], [before := ZERO if kind == AND else product])
+                    wires[c] = before
+                wires[c] ^= product
             elif not circuit.calls[a].operation.signature.updated_wires:
                 self._call_out_of_place(circuit.calls[a], wires)
             elif not self._call_in_place(circuit.calls[a], wires, circuit.inputs + circuit.outputs):
@@ -151,6 +169,28 @@ class Lifting(ABC):
     def _literals(self, parities: Iterable[Parity]) -> list[int]:
         add: Callable[[int, int], int] = self._net.add_xor
         return [reduce(add, (2 * node or TRUE for node in sorted(x)), FALSE) for x in parities]
+
+
+def _without_measurements(circuit: Circuit) -> Circuit:
+    """A measured bit moves to a new ancilla, and each fix-up is added into that.
+
+    The sign is then the product of each result with its ancilla, so it is right if all end as zero.
+    """
+    steps, end = list[Step](), circuit.wire_count
+    ancillas: dict[int, set[int]] = {}  # by classical bit, those of the results that it adds up
+    for kind, a, b, c in circuit.steps:
+        if kind == MEASURE:
+            steps += [(CNOT, a, end, 0), (CNOT, end, a, 0)]
+            ancillas[b], end = {end}, end + 1
+        elif kind == COMBINE:
+            ancillas[c] = ancillas[a] ^ ancillas[b]
+        elif kind == Z_IF:
+            steps += [(CNOT, a, wire, 0) for wire in ancillas[b]]
+        elif kind == CZ_IF:
+            steps += [(TOFFOLI, a, b, wire) for wire in ancillas[c]]
+        else:
+            steps.append((kind, a, b, c))
+    return replace(circuit, ancillas=circuit.ancillas + end - circuit.wire_count, steps=steps)
 
 
 def parity_of(literal: int) -> Parity:

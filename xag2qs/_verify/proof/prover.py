@@ -104,13 +104,14 @@ def _selectors(contract: Contract) -> list[int]:
     net = contract.net
     if net.notes.selector is not None:
         return [net.notes.selector]
-    calls = (call.operation.signature for call in contract.circuit.calls)
-    if not (widths := [len(each.updated_wires) for each in calls if each.updated_wires]):
+    calls = [call.operation for call in contract.circuit.calls]
+    if not (widths := [len(x.signature.updated_wires) for x in calls if x.signature.updated_wires]):
         return []
     ands = (node for node in net.live_nodes() if net.kinds[node] == AND)
     readers = Counter(operand for node in ands for operand in fanins(net, node))
     counts = [readers[literal >> 1] for literal in net.input_literals]
-    least = max(_LEAST_SELECTED_BITS, *widths) - 1
+    is_formula = any(formula_in(each.block.notes.operation) for each in calls)
+    least = max(0 if is_formula else _LEAST_SELECTED_BITS, *widths) - 1
     limited = {each.start + place for each in promises_of(net) for place in range(each.width)}
     wires = [wire for wire, count in enumerate(counts) if count >= least and wire not in limited]
     return wires if len(wires) <= _MOST_SELECTORS else []
