@@ -215,3 +215,12 @@ def test_a_rate_that_gains_nothing_leaves_the_circuit_exact(tmp_path, capsys):
 def test_a_rate_out_of_range(rate):
     with pytest.raises(xag2qs.UsageError, match="at least 0 and below 1"):
         xag2qs.compile(wide_quotient, failure_rate=rate)
+
+
+def test_a_division_under_a_branch_needs_an_inverse_only_there(tmp_path):
+    def divide_if(on: Bit, a: Mod[1001], b: Mod[1001]) -> Mod[1001]:
+        return b / a if on else b
+
+    oracle = xag2qs.compile(divide_if, kind="inplace", update=["b"], optimize=0)
+    results = run_emitted(oracle, tmp_path / "f.kmx", [(0, 7, 10), (1, 5, 10)])
+    assert results == [(0, 7, 10), (1, 5, 2)]

@@ -61,6 +61,8 @@ def _promises(inputs: int, operations: Sequence[Applied]) -> tuple[Promise, ...]
     """What the calls ask of the inputs. None if that is more than bounds on runs of them."""
     found, results, atom = list[Promise](), 0, 1 + inputs
     for block, operands in operations:
+        if block and block.notes.assumptions:
+            return None
         for promise in block.notes.promises if block else ():
             masks = operands[promise.start : promise.start + promise.width]
             first = masks[0].bit_length() - 1
