@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 from array import array
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Final, NamedTuple, overload
+from typing import NamedTuple, overload
 
 from xag2qs._errors import UsageError
+from xag2qs._logic import walks
+from xag2qs._logic.nodes import AND as AND
+from xag2qs._logic.nodes import CONSTANT as CONSTANT
+from xag2qs._logic.nodes import FALSE as FALSE
+from xag2qs._logic.nodes import INPUT as INPUT
+from xag2qs._logic.nodes import RESULT as RESULT
+from xag2qs._logic.nodes import TRUE as TRUE
+from xag2qs._logic.nodes import XOR as XOR
+from xag2qs._logic.nodes import Call as Call
+from xag2qs._logic.nodes import Place as Place
 from xag2qs._logic.notes import NO_NOTES as NO_NOTES
 from xag2qs._logic.notes import Assumption as Assumption
 from xag2qs._logic.notes import Notes as Notes
@@ -15,32 +24,6 @@ from xag2qs._logic.notes import Promise as Promise
 from xag2qs._logic.values import Port as Port
 from xag2qs._logic.values import as_integer, bits_of, pack, unpacked, value_of
 from xag2qs._notebook import notebook_html
-
-FALSE: Final = 0
-TRUE: Final = 1
-
-# Node kinds.
-CONSTANT: Final = 0
-INPUT: Final = 1
-AND: Final = 2
-XOR: Final = 3
-RESULT: Final = 4  # an output bit of a call; its left operand is the call's first result
-
-
-class Place(NamedTuple):
-    """A line of the user's code."""
-
-    file: str | None
-    line: int | None
-
-
-class Call(NamedTuple):
-    """A block applied to literals. `nodes` are its results."""
-
-    block: Xag
-    arguments: tuple[int, ...]
-    nodes: range
-    place: Place | None = None
 
 
 class Origin(NamedTuple):
@@ -272,7 +255,7 @@ class Xag:
     @property
     def and_depth(self) -> int:
         """The most AND gates on a path from an input to an output."""
-        return max(self._output_levels((0,) * self.input_count, {}), default=0)
+        return max(walks.output_levels(self, (0,) * self.input_count, {}), default=0)
 
     @overload
     def evaluate(self, /, value: int) -> int: ...  # type: ignore[overload-overlap]
@@ -296,21 +279,7 @@ class Xag:
 
     def simulate(self, inputs: Sequence[int], ones: int) -> list[int]:
         """The outputs on many patterns at once: each bit position of `ones` is one pattern."""
-        kinds, lefts, rights = self.kinds, self.lefts, self.rights
-        values = [0] * len(kinds)
-        for literal, word in zip(self.input_literals, inputs, strict=True):
-            values[literal >> 1] = word
-        for node in self.live_nodes():
-            a, b, kind = lefts[node], rights[node], kinds[node]
-            if kind == XOR:
-                values[node] = values[a >> 1] ^ values[b >> 1]
-            elif kind == AND:
-                left = values[a >> 1] ^ ones if a & 1 else values[a >> 1]
-                values[node] = left & (values[b >> 1] ^ ones if b & 1 else values[b >> 1])
-            else:
-                block, arguments, nodes, _ = self.calls[node]
-                words = [values[x >> 1] ^ (ones if x & 1 else 0) for x in arguments]
-                values[node : nodes.stop] = block.simulate(words, ones)
+        values = walks.node_values(self, inputs, ones)
         return [values[x >> 1] ^ (ones if x & 1 else 0) for x in self.output_literals]
 
     def live_nodes(self) -> list[int]:
@@ -325,7 +294,7 @@ class Xag:
 
     def levels(self) -> list[int]:
         """The AND depth of each node; zero for a node that no output depends on."""
-        return self._levels([0] * self.input_count, {})
+        return walks.levels_of(self, [0] * self.input_count, {})
 
     def block_counts(self) -> dict[Xag, int]:
         """How often each block is called, directly or not. A block precedes those that call it."""
@@ -333,22 +302,7 @@ class Xag:
 
     def call_counts(self) -> dict[Xag, int]:
         """As `block_counts`, with the sums and products, which are calls but no blocks."""
-        direct: dict[Xag, Counter[Xag]] = {}
-
-        def visit(net: Xag) -> None:
-            nodes = net.live_nodes() if net.calls else ()
-            called = Counter(net.calls[node].block for node in nodes if node in net.calls)
-            for block in called:
-                if block not in direct:
-                    visit(block)
-            direct[net] = called
-
-        visit(self)
-        totals = Counter({self: 1})
-        for net in reversed(direct):
-            for block, times in direct[net].items():
-                totals[block] += times * totals[net]
-        return {block: totals[block] for block in direct if block is not self}
+        return walks.call_counts(self)
 
     def __repr__(self) -> str:
         return (
@@ -410,21 +364,7 @@ class Xag:
         # Nodes never change, so the answer holds for as long as the outputs do.
         if self._known_live and self._known_live.outputs == self.output_ports:
             return self._known_live
-        kinds, lefts, rights = self.kinds, self.lefts, self.rights
-        needed = bytearray(len(kinds))
-        for literal in self.output_literals:
-            needed[literal >> 1] = 1
-        nodes = []
-        for node in range(len(kinds) - 1, 0, -1):
-            if needed[node] and kinds[node] != INPUT:
-                needed[lefts[node] >> 1] = needed[rights[node] >> 1] = 1
-                if kinds[node] != RESULT:
-                    nodes.append(node)
-                elif not lefts[node]:
-                    nodes.append(node)
-                    for literal in self.calls[node].arguments:
-                        needed[literal >> 1] = 1
-        nodes.reverse()
+        nodes, kinds = walks.needed_nodes(self), self.kinds
         self._known_live = _Live(
             self.output_ports.copy(), array("L", nodes), bytes(map(kinds.__getitem__, nodes))
         )
@@ -433,30 +373,3 @@ class Xag:
     def _count(self, kind: int) -> int:
         parts = {self: 1, **self.call_counts()}
         return sum(times * part._live().kinds.count(kind) for part, times in parts.items())
-
-    def _levels(self, inputs: Sequence[int], known: _KnownLevels) -> list[int]:
-        kinds, lefts, rights = self.kinds, self.lefts, self.rights
-        levels = [0] * len(kinds)
-        for literal, level in zip(self.input_literals, inputs, strict=True):
-            levels[literal >> 1] = level
-        for node in self.live_nodes():
-            if kinds[node] == RESULT:
-                block, arguments, nodes, _ = self.calls[node]
-                given = [levels[literal >> 1] for literal in arguments]
-                levels[node : nodes.stop] = block._output_levels(given, known)
-                continue
-            a, b = levels[lefts[node] >> 1], levels[rights[node] >> 1]
-            levels[node] = (a if a > b else b) + (kinds[node] == AND)
-        return levels
-
-    def _output_levels(self, inputs: Sequence[int], known: _KnownLevels) -> list[int]:
-        # Only differences of levels matter, so a block that is called again is seldom walked again.
-        lowest = min(inputs, default=0)
-        key = self, tuple([level - lowest for level in inputs])
-        if key not in known:
-            levels = self._levels(key[1], known)
-            known[key] = [levels[literal >> 1] for literal in self.output_literals]
-        return [level + lowest for level in known[key]]
-
-
-_KnownLevels = dict[tuple[Xag, tuple[int, ...]], list[int]]
