@@ -11,10 +11,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from xag2qs._errors import UsageError
+from xag2qs._logic.places import new_network
 from xag2qs._logic.xag import Notes, Xag
 from xag2qs._python import shapes
 from xag2qs._python.arguments import Changes, Copies
-from xag2qs._python.blame import TraceError, blaming_user, swallowing_nothing
+from xag2qs._python.blame import TraceError, blaming_user, swallowing_nothing, users_place
 from xag2qs._python.branches.state import State
 from xag2qs._python.definition import Definition, definition_of
 from xag2qs._python.failures import is_promised_away
@@ -103,7 +104,7 @@ def add_inverse(
 def _run(
     session: Session, definition: Definition, settings: Mapping[str, object], start: State
 ) -> tuple[Run, Changes]:
-    net = Xag(definition.name)
+    net = new_network(definition.name, users_place)
     with blaming_user(definition.file, definition.line):
         ports, result_shape = definition.ports, definition.result
         for name, shape in ports.items():

@@ -7,7 +7,7 @@ from typing import Final
 
 from xag2qs import _limits as limits
 from xag2qs._errors import InputError
-from xag2qs._logic.xag import FALSE, TRUE, Xag
+from xag2qs._logic.xag import FALSE, TRUE, Place, Xag
 from xag2qs._read.gates import Gate
 from xag2qs._read.parts import Part, PartBuilder
 from xag2qs._read.ports import PortSignals, Signal
@@ -94,6 +94,7 @@ class Netlist(PartBuilder):
         for signal, (gate, operands, _) in self._drivers.items():
             if signal in literals:
                 continue
+            self.building = signal
             # Most gates have two operands, and come after both.
             if len(operands) == 2:
                 a, b = known(operands[0]), known(operands[1])
@@ -119,6 +120,9 @@ class Netlist(PartBuilder):
             raise self.source.error(cause, self._last_line(list(path)))
         gate, operands, _ = driver
         return gate_step(gate, operands, signal)
+
+    def place(self) -> Place:
+        return Place(self.source.path, self._last_line([self.building]))
 
     def cycle_error(self, loop: Sequence[Signal]) -> InputError:
         names = [_describe(signal) for signal in loop if signal in self._drivers]

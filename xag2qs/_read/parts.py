@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from xag2qs import _limits as limits
 from xag2qs._errors import InputError
-from xag2qs._logic.xag import FALSE, Xag
+from xag2qs._logic.places import new_network
+from xag2qs._logic.xag import FALSE, Place, Xag
 from xag2qs._read.ports import PortSignals, check_port_sizes, gathered
 from xag2qs._read.resolver import Resolver, block_step
 from xag2qs._read.source import Source
@@ -58,10 +59,14 @@ class PartBuilder(Resolver):
     """
 
     def __init__(self, source: Source, name: str = "", joins_bits: bool = False) -> None:
-        super().__init__(source, Xag(name))
+        super().__init__(source, new_network(name, self.place))
         self._joins_bits = joins_bits
         self._depth = 0
         self._inner_size = 0
+
+    def place(self) -> Place:
+        """Where the signal is driven that is being built."""
+        return Place(None, None)
 
     def add_instance(
         self, part: Part, inputs: Sequence[Hashable], outputs: Sequence[Hashable], line: int | None

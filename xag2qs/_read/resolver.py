@@ -56,6 +56,7 @@ class Resolver(ABC):
     def __init__(self, source: Source, net: Xag) -> None:
         self.source = source
         self.net = net
+        self.building: Any = None  # the signal whose gates are being added
         self.known: dict[Any, int] = {}
         self.faults: dict[Hashable, InputError] = {}
         # Steps that are settled in advance. `step_for` is asked for all others.
@@ -94,7 +95,7 @@ class Resolver(ABC):
             else:
                 unvisited.pop()
                 if path:
-                    _, step = path.popitem()
+                    self.building, step = path.popitem()
                     known.update(zip(step.outputs, step.compute(self.net, known), strict=True))
                     self.source.check(limits.GATES, self.net.node_count)
         return known[root]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from xag2qs._errors import InputError
-from xag2qs._logic.xag import FALSE, TRUE
+from xag2qs._logic.xag import FALSE, TRUE, Place
 from xag2qs._read.hierarchy import Definition, plain_name
 from xag2qs._read.libraries.genlib import built_in_cells
 from xag2qs._read.parts import Part, PartBuilder, Parts
@@ -56,7 +56,7 @@ def _build(
 class _Builder(PartBuilder):
     def __init__(self, source: Source, locate: Locate, name: str, module: dict[str, Any]) -> None:
         super().__init__(source, name, joins_bits=True)
-        self.locate = locate
+        self.locate = cache(locate)
         self.ports: dict[str, Any] = module["ports"]
         self.wires: dict[str, Any] = module["netnames"]
         self.drivers: dict[Bit, tuple[Cell, int]] = {}
@@ -100,6 +100,10 @@ class _Builder(PartBuilder):
             return step_for(cell, index)
         except UnsupportedError as fault:
             raise self._error(list(path), str(fault), cell.place) from None
+
+    def place(self) -> Place:
+        driver = self.drivers.get(self.building)
+        return Place(*self.locate(driver[0].place)) if driver else super().place()
 
     def cycle_error(self, loop: Sequence[Bit]) -> InputError:
         cells = [self.drivers[bit][0] for bit in loop if bit in self.drivers]
