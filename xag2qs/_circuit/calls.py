@@ -116,26 +116,23 @@ def inlined(circuit: Circuit, shares_ancillas: bool = True) -> Circuit:
     return replace(circuit, ancillas=ancillas, bits=bits, steps=steps, calls=())
 
 
-def with_calls_written_out(circuit: Circuit, wires: Set[int]) -> Circuit:
-    """The same circuit, in which no call acts on any of these wires."""
-    if (size := step_count(circuit)) > MOST_INLINED_STEPS:
-        raise too_long_to_write_out(size, MOST_INLINED_STEPS)
-    while any(not wires.isdisjoint(call.wires) for call in circuit.calls):
-        steps, calls = list[Step](), dict[Call, int]()
-        bits, first, spare = circuit.bits, circuit.wire_count, 0
-        for step in circuit.steps:
-            if step[0] != CALL:
-                steps.append(step)
-            elif wires.isdisjoint((call := circuit.calls[step[1]]).wires):
-                steps.append((CALL, calls.setdefault(call, len(calls)), 0, 0))
-            else:
-                inner = call.circuit
-                own = [*call.wires, *range(first, first + inner.ancillas)]
-                steps += placed_steps(inner, own, bits, calls)
-                bits, spare = bits + inner.bits, max(spare, inner.ancillas)
-        ancillas = circuit.ancillas + spare
-        circuit = replace(circuit, ancillas=ancillas, bits=bits, steps=steps, calls=list(calls))
-    return circuit
+def with_calls_written_out(circuit: Circuit, positions: Set[int]) -> Circuit:
+    """The same circuit, with the steps of the callee in place of the call at each position."""
+    steps, calls = list[Step](), dict[Call, int]()
+    bits, first, spare = circuit.bits, circuit.wire_count, 0
+    for position, step in enumerate(circuit.steps):
+        if position in positions:
+            inner = (call := circuit.calls[step[1]]).circuit
+            steps += placed_steps(
+                inner, [*call.wires, *range(first, first + inner.ancillas)], bits, calls
+            )
+            bits, spare = bits + inner.bits, max(spare, inner.ancillas)
+        elif step[0] == CALL:
+            steps.append((CALL, calls.setdefault(circuit.calls[step[1]], len(calls)), 0, 0))
+        else:
+            steps.append(step)
+    ancillas = circuit.ancillas + spare
+    return replace(circuit, ancillas=ancillas, bits=bits, steps=steps, calls=list(calls))
 
 
 def too_long_to_write_out(size: int, most: int) -> LimitError:

@@ -39,7 +39,7 @@ def checked(
     `network` is `source` after optimisation. A fault raises `VerificationError`.
     """
     check_promises_can_be_kept(all_promises_of(source), source.input_count)
-    check = _QuickCheck(source, network, seed)
+    check = _QuickCheck(source, network, seed, lines_up=not program.circuit.steering)
     check.form(program, BODY, lambda: program.circuit, progress)
     makers = {
         functors: partial(check.form, program, functors, make)
@@ -49,12 +49,13 @@ def checked(
 
 
 class _QuickCheck:
-    def __init__(self, source: Xag, network: Xag, seed: int) -> None:
+    def __init__(self, source: Xag, network: Xag, seed: int, lines_up: bool) -> None:
+        """Unless each call `lines_up` with one of the source, blocks stand for themselves."""
         self._network, self._rng = network, Random(seed)
         self._done: set[Operation] = set()
         source = aligned(source, network) if network.calls else source
         self._sources = {network: source}  # by the optimised block
-        pending = [(source, network)] if network.calls and network is not source else []
+        pending = [(source, network)] if lines_up and network.calls and network is not source else []
         while pending:
             for block, optimised in paired_blocks(*pending.pop()) or ():
                 if optimised not in self._sources:

@@ -7,9 +7,9 @@ followed so, as when an AND lands on it, keeps its qubit.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Final
 
@@ -27,9 +27,11 @@ from xag2qs._circuit.circuit import (
     Step,
     X,
 )
+from xag2qs._errors import LimitError
 from xag2qs._synthesis.cancelling import without_cancelling_gates
 
 _ONE: Final = -1  # in a parity, the constant
+_MOST_STEPS: Final = 1_000_000  # beyond which the QDK takes minutes and gigabytes to load them
 
 
 def steered(circuit: Circuit, classical: Sequence[int]) -> Circuit:
@@ -37,9 +39,18 @@ def steered(circuit: Circuit, classical: Sequence[int]) -> Circuit:
 
     Each of those is only ever the control of a CNOT, or the first control of a TOFFOLI.
     """
-    circuit, loaded = with_calls_written_out(circuit, set(classical)), set[int]()
-    while (steering := _Steering(circuit, classical, loaded)).stuck:
-        loaded |= steering.stuck
+    loaded = set[int]()
+    while (steering := _Steering(circuit, classical, loaded)).stuck or steering.steered_calls:
+        if not steering.steered_calls:
+            loaded |= steering.stuck
+        elif (
+            len((circuit := with_calls_written_out(circuit, steering.steered_calls)).steps)
+            > _MOST_STEPS
+        ):
+            raise LimitError(
+                f"with its classical arguments, the Q# would have over {_MOST_STEPS:,} statements; "
+                "give the ports a value with --fix, or leave them on qubits"
+            )
     count = circuit.wire_count + len(loaded) + steering.spares
     order = [*classical, *sorted(set(range(count)).difference(classical))]
     numbers = [number for _, number in sorted(zip(order, range(count), strict=True))]
@@ -47,6 +58,7 @@ def steered(circuit: Circuit, classical: Sequence[int]) -> Circuit:
         circuit,
         outline=None,
         steps=steering.steps,
+        calls=list(steering.calls),
         ancillas=count - circuit.inputs - circuit.outputs,
     )
     calls: dict[Call, int] = {}
@@ -55,26 +67,32 @@ def steered(circuit: Circuit, classical: Sequence[int]) -> Circuit:
 
 
 class _Steering:
-    """One pass over the steps. Its result counts only if no wire is `stuck`."""
+    """One pass over the steps. Its result counts only if no wire is `stuck` and no call steered."""
 
     def __init__(self, circuit: Circuit, classical: Sequence[int], loaded: Collection[int]) -> None:
         self.steps: list[Step] = []
         self.stuck = set[int]()
-        self.spares = self._spares_in_use = 0
+        self.calls: dict[Call, int] = {}
+        self.steered_calls = set[int]()  # the positions of those that read a classical bit
+        self.spares = 0
         self._classical, self._first_spare = set(classical), circuit.wire_count + len(loaded)
         self._parities = {wire: {wire} for wire in classical if wire not in loaded}
         self._readers = defaultdict[int, set[int]](set)  # for a qubit, the parities that it is in
         places = {wire: circuit.wire_count + index for index, wire in enumerate(sorted(loaded))}
         loads = [(CNOT, wire, qubit, 0) for wire, qubit in places.items()]
         self.steps += loads
-        for step in circuit.steps:
+        for position, step in enumerate(circuit.steps):
             kind, count = step[0], WIRE_COUNTS[step[0]]
             wires = [places.get(wire, wire) for wire in step[1 : 1 + count]]
             if kind in (X, CNOT):
                 self._add(wires[0] if kind == CNOT else _ONE, wires[-1])
             elif kind == CALL:
-                self._change(_changed(circuit.calls[step[1]]))
-                self.steps.append(step)
+                call = circuit.calls[step[1]]
+                call = call._replace(wires=tuple(places.get(wire, wire) for wire in call.wires))
+                if any(map(self._is_classical, call.wires)):
+                    self.steered_calls.add(position)
+                else:
+                    self._call(call)
             else:
                 self._apply(kind, wires, step[1 + count :])
         self.steps += loads
@@ -101,36 +119,39 @@ class _Steering:
         self._change(wires[-1:] if is_product or kind == MEASURE else ())
         if is_product and self._is_classical(wires[1]):
             wires[:2] = wires[1::-1]
-        with ExitStack() as stack:
-            is_conditional = is_product and self._is_classical(wires[0])
-            for place in range(is_conditional, len(wires)):
-                others = [
-                    self._parities.get(wire, {wire}) for wire in wires if wire != wires[place]
-                ]
-                wires[place] = stack.enter_context(self._on_a_qubit(wires[place], others))
-            if is_conditional:
+        if is_product and self._is_classical(wires[0]):
+            with self._on_qubits(wires[1:]) as (a, b):
                 for term in sorted(self._parities[wires[0]]):
-                    pair = wires[1], wires[2]
-                    self.steps.append((CNOT, *pair, 0) if term == _ONE else (TOFFOLI, term, *pair))
-            else:
-                a, b, c = *wires, *bits
+                    self.steps.append((CNOT, a, b, 0) if term == _ONE else (TOFFOLI, term, a, b))
+        else:
+            with self._on_qubits(wires) as qubits:
+                a, b, c = *qubits, *bits
                 self.steps.append((kind, a, b, c))
 
+    def _call(self, call: Call) -> None:
+        signature = call.operation.signature
+        self._change(call.wires[wire] for wire in signature.updated_wires)
+        self._change(call.wires[signature.x_width :])
+        with self._on_qubits(call.wires) as qubits:
+            number = self.calls.setdefault(call._replace(wires=tuple(qubits)), len(self.calls))
+            self.steps.append((CALL, number, 0, 0))
+
     @contextmanager
-    def _on_a_qubit(self, wire: int, others: Sequence[set[int]]) -> Iterator[int]:
-        """A parity is gathered on one of its qubits that `others` do not read, or a spare one."""
-        if wire not in self._parities:
-            yield wire
-            return
-        terms = self._parities[wire]
-        free = [term for term in terms.difference(*others) if self._is_qubit(term)]
-        qubit = max(free, default=self._first_spare + self._spares_in_use)
-        self._spares_in_use += not free
-        self.spares = max(self.spares, self._spares_in_use)
-        self.steps += (gathering := _additions(terms - {qubit}, qubit))
-        yield qubit
+    def _on_qubits(self, wires: Sequence[int]) -> Iterator[Sequence[int]]:
+        """A parity is gathered on one of its qubits that no other wire needs, or a spare one."""
+        qubits, gathering, spares = list(wires), list[Step](), 0
+        if not self._parities.keys().isdisjoint(wires):
+            needs = Counter(term for wire in wires for term in self._parities.get(wire, {wire}))
+            for place, terms in enumerate(map(self._parities.get, wires)):
+                if terms is not None:
+                    own = [term for term in terms if needs[term] == 1 and self._is_qubit(term)]
+                    qubits[place] = qubit = max(own, default=self._first_spare + spares)
+                    gathering += _additions(terms - {qubit}, qubit)
+                    spares += not own
+        self.spares = max(self.spares, spares)
+        self.steps += gathering
+        yield qubits
         self.steps += gathering[::-1]
-        self._spares_in_use -= not free
 
     def _change(self, wires: Iterable[int]) -> None:
         """Something other than a parity is about to be added into these."""
@@ -153,8 +174,3 @@ class _Steering:
 
 def _additions(terms: Collection[int], target: int) -> list[Step]:
     return [(X, target, 0, 0) if x == _ONE else (CNOT, x, target, 0) for x in sorted(terms)]
-
-
-def _changed(call: Call) -> list[int]:
-    signature = call.operation.signature
-    return [*(call.wires[x] for x in signature.updated_wires), *call.wires[signature.x_width :]]
