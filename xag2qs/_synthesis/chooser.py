@@ -80,6 +80,10 @@ class Chooser:
         That search does not depend on the cap, so any cap from its result up is met.
         """
         contest = self.contest(tasks, goal)
+        if contest.best and contest.winner and contest.winner.role is Role.REPLACING:
+            from xag2qs._synthesis.planners.rounds.planner import as_written
+
+            contest.best = as_written(contest.winner, contest.best, self)
         if contest.fits or tasks[0].role is Role.REPLACING:
             return contest
         self.watch.begin("looking for the fewest qubits")

@@ -30,6 +30,7 @@ _MOST_FOLDED_STEPS: Final = 400_000
 _MOST_READABLE_INDICES: Final = 16_000
 # A table loads as fast as one index for so many steps. It would hide any calls.
 _STEPS_FOR_AN_INDEX: Final = 8
+_FEW_INDICES: Final = 4000  # So few load at once, and are written if loops have spared most.
 _SAMPLES, _SAMPLED_STEPS = 3, 4000
 
 _CALLED: Final = re.compile(r"\b([A-Za-z]\w*)\(")
@@ -98,7 +99,8 @@ class BodyWriter:
         is_short = len(steps) <= _MOST_READABLE_STEPS
         if is_short and sum(step[0] == AND for step in steps) <= _MOST_READABLE_ANDS:
             return math.inf
-        return min(len(steps) / _STEPS_FOR_AN_INDEX, _MOST_READABLE_INDICES)
+        most = max(len(steps) / _STEPS_FOR_AN_INDEX, min(len(steps) / 2, _FEW_INDICES))
+        return min(most, _MOST_READABLE_INDICES)
 
     def _may_fold(self, circuit: Circuit) -> bool:
         """Folding a long circuit is slow, so it is first tried on a few stretches."""

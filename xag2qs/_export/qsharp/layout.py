@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 INDENT = "    "
 _COLUMNS = 100
+# No line ends inside an index.
+_INDEXING, _TIE = re.compile(r"\w\[[^][]*\]"), "\N{NO-BREAK SPACE}"
 
 
 def call_lines(callee: str, arguments: Sequence[str], depth: int) -> list[str]:
@@ -19,14 +22,14 @@ def call_lines(callee: str, arguments: Sequence[str], depth: int) -> list[str]:
     lines = [f"{margin}{callee}("]
     for argument in [f"{argument}," for argument in arguments[:-1]] + [arguments[-1]]:
         lines += textwrap.wrap(
-            argument,
+            _INDEXING.sub(lambda index: index[0].replace(" ", _TIE), argument),
             _COLUMNS,
             initial_indent=margin + INDENT,
             subsequent_indent=margin + 2 * INDENT,
             break_long_words=False,
             break_on_hyphens=False,
         )
-    return [*lines, f"{margin});"]
+    return [*(line.replace(_TIE, " ") for line in lines), f"{margin});"]
 
 
 def operation_head(

@@ -41,9 +41,10 @@ def is_inverse(body: Circuit, adjoint: Circuit) -> bool:
 
     The numbers of the ancillas may differ, and so may the order of steps that commute.
     """
-    if body.bits or (body.qubits, len(body.steps)) != (adjoint.qubits, len(adjoint.steps)):
+    if body.bits or len(body.steps) != len(adjoint.steps):
         return False
-    undone = inverse(body)
+    if (undone := inverse(body)).qubits != adjoint.qubits:
+        return False
     if (undone.steps, undone.calls) == (adjoint.steps, [*adjoint.calls]):
         return True
     return step_counts(undone) == step_counts(adjoint) and _traces(undone) == _traces(adjoint)
@@ -92,6 +93,13 @@ class Mirrors:
         numbers: dict[Call, int] = {}
         self._steps = steps = _comparable(circuit, numbers)
         self._inverses = _comparable(circuit, numbers, inverted=True)
+        ports = circuit.inputs + circuit.outputs
+        # The same XOR into a port, as in two rounds of a cipher, is no computing and undoing.
+        self._repeatable = {
+            number
+            for call, number in numbers.items()
+            if is_self_adjoint(call.operation) and max(call.wires, default=0) < ports
+        }
         self._places: defaultdict[Step, list[int]] = defaultdict(list)
         for place, step in enumerate(steps):
             self._places[step].append(place)
@@ -135,13 +143,19 @@ class Mirrors:
             return False
         between = self._written_before[last + 1 - length] - self._written_before[start + length]
         inverses = self._inverses[start : start + length]
-        undoings = {step for step in inverses if step[0] in (UNAND, CALL)}
+        undoings = {step for step in inverses if self._undoes(step)}
         if not undoings:
-            return length > 1 and between <= length
+            return length > 1 and (between <= length or self._spans_a_loop(start, length))
         if between > 16 * length and not any(step[0] == CALL for step in undoings):
             return False
         # What is undone in between belongs with that undoing, not with a later twin's.
         return undoings.isdisjoint(self._steps[start + length : last + 1 - length])
+
+    def _undoes(self, step: Step) -> bool:
+        return step[0] == UNAND or (step[0] == CALL and step[1] not in self._repeatable)
+
+    def _spans_a_loop(self, start: int, length: int) -> bool:
+        return any(x and x.stop <= start + length for x in self._repeats[start : start + length])
 
     def _cuts_a_loop(self, start: int, length: int, last: int) -> bool:
         """Whether it would take a few rounds off one, as the last carry of a ripple does."""

@@ -121,7 +121,8 @@ def _plainest_range(first: list[Index], strides: Sequence[int], counter: str) ->
         terms = sum(2 + (stride < 0) for x in indices for stride, _ in x.terms)
         return terms + sum(bool(x.constant) + 2 * (x.constant < _LEAST_OFFSET) for x in indices)
 
-    followed = [pair for pair in zip(first, strides, strict=True) if abs(pair[1]) == 1]
+    step = 1 if max(strides) > 0 else -1
+    followed = [pair for pair in zip(first, strides, strict=True) if pair[1] == step]
     return min([(_ZERO, 1), *islice(dict.fromkeys(followed), _MOST_RANGES)], key=clutter)
 
 

@@ -51,6 +51,9 @@ class Registers:
         """An array of all the wires."""
         return " + ".join(v.name if v.is_array else f"[{v.name}]" for v in self._variables) or "[]"
 
+    def share_a_variable(self, wire: int, other: int) -> bool:
+        return self._places[wire][0] is self._places[other][0]
+
     def qubit(self, wire: int) -> Expression:
         variable, index = self._places[wire]
         self.used.add(variable.name)

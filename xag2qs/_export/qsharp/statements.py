@@ -172,7 +172,7 @@ class _Writer:
             if _is_swap(pairs, start):
                 count = 3
                 yield _invocation("SWAP", [qubit(source), qubit(target)])
-            elif (count := _layer_length(pairs, start)) >= _FEWEST_FOR_CNOT_EACH:
+            elif (count := _layer_length(pairs, start, self._registers)) >= _FEWEST_FOR_CNOT_EACH:
                 words = zip(*pairs[start : start + count], strict=True)
                 yield _invocation("CnotEach", [array(word) for word in words])
             elif (count := _run_length(pairs, start, shared=1)) > 1:
@@ -190,19 +190,28 @@ def _is_swap(pairs: list[tuple[int, int]], start: int) -> bool:
     return pairs[start + 1 : start + 3] == [pairs[start][::-1], pairs[start]]
 
 
-def _layer_length(pairs: list[tuple[int, int]], start: int) -> int:
-    """How many CNOTs from `start` share no wire, and lie mostly on slices."""
-    used, end, piece, strides = set[int](), start, 0, (0, 0)
+def _layer_length(pairs: list[tuple[int, int]], start: int, registers: Registers) -> int:
+    """How many CNOTs from `start` share no wire, and lie mostly on slices: whole words at best."""
+    used, whole, end, piece, strides = set[int](), start, start, 0, (0, 0)
+    lowest, highest = pairs[start], pairs[start]
     for place in range(start, len(pairs)):
         (a, b), (last_a, last_b) = pairs[place], pairs[place - 1]
         if a in used or b in used or place - end >= 2 * _SHORTEST_PIECE:
             break
+        if not all(map(registers.share_a_variable, pairs[start], (a, b))):
+            break
         used.update((a, b))
-        follows = piece == 1 or (a - last_a, b - last_b) == strides
+        follows = piece == 1 or (piece and (a - last_a, b - last_b) == strides)
         piece, strides = piece + 1 if follows else 1, (a - last_a, b - last_b)
+        lowest, highest = (
+            (min(lowest[0], a), min(lowest[1], b)),
+            (max(highest[0], a), max(highest[1], b)),
+        )
         if piece >= _SHORTEST_PIECE:
             end = place + 1
-    return end - start
+        if end > start and place - start in (highest[0] - lowest[0], highest[1] - lowest[1]):
+            whole = place + 1
+    return (whole if whole - start >= _FEWEST_FOR_CNOT_EACH else end) - start
 
 
 def _run_length(pairs: list[tuple[int, int]], start: int, shared: int) -> int:

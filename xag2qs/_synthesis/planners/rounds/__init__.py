@@ -1,0 +1,1 @@
+"""Runs a cipher in place round by round, as it was written."""
