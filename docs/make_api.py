@@ -33,7 +33,7 @@ _TOPICS = {
         "_explore",
     ),
     "Checking": ("_verify", "_prove"),
-    "Estimates and searches": ("_estimate", "_search"),
+    "Estimates and searches": ("_estimate", "_search", "_shor"),
     "Pictures and other toolkits": ("_draw", "_toolkits"),
     "Errors": ("_errors",),
 }
