@@ -85,3 +85,16 @@ def test_few_caps_fail_and_most_lie_at_the_bend(named):
 def test_few_points_still_hold_both_ends():
     front = thinned(best_points(sweep_model(110, points=2)), 2)
     assert [point.cost.qubits for point in front] == [110, 1010]
+
+
+def test_a_strategy_for_depth_gives_the_front_of_toffoli_depth(tmp_path):
+    net = xag2qs.Xag("parallel")
+    a, b = net.add_input("a", 12), net.add_input("b", 12)
+    net.add_output("y", map(net.add_and, a, b))
+    front = xag2qs.explore(net, strategy="shallow", points=4, jobs=1)
+    depths = [point.cost.toffoli_depth for point in front.points]
+    assert depths[0] == 1
+    assert len(depths) > 2
+    assert depths == sorted(set(depths))
+    front.write(tmp_path / "front.svg")
+    assert "layers of Toffolis" in (tmp_path / "front.svg").read_text()

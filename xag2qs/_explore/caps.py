@@ -28,15 +28,14 @@ _RESERVE: Final = 4
 _STRAIGHT: Final = 0.5
 
 
-def best_points(outcomes: Outcomes) -> list[Point]:
-    return pareto(
-        Point(max_qubits=cap, cost=cost) for cap, cost in outcomes.items() if isinstance(cost, Cost)
-    )
+def best_points(outcomes: Outcomes, by_depth: bool = False) -> list[Point]:
+    costs = ((cap, cost) for cap, cost in outcomes.items() if isinstance(cost, Cost))
+    return pareto(Point(max_qubits=cap, cost=cost, _by_depth=by_depth) for cap, cost in costs)
 
 
-def next_caps(outcomes: Outcomes, points: int) -> list[int]:
+def next_caps(outcomes: Outcomes, points: int, by_depth: bool = False) -> list[int]:
     """The caps of the next round, lowest and so slowest first. None are left at the end."""
-    front = best_points(outcomes)
+    front = best_points(outcomes, by_depth)
     fewest = front[0].cost
     failures = {
         cap: error

@@ -7,6 +7,7 @@ from typing import Final
 
 from xag2qs._estimate.units import duration, qubit_seconds
 from xag2qs._explore.front import Front, coordinates, gate_label, picture
+from xag2qs._options import DEPTH_STRATEGIES
 from xag2qs._text import Cell, Document, document_html
 
 STOPS: Final = {
@@ -32,7 +33,11 @@ def table_rows(front: Front, cap_label: str) -> list[list[Cell]]:
             rows[-1] += [physical.qubits, *times]
         elif front.machine:
             rows[-1] += ["over budget", "", ""]
-    if front.options.and_gate == "ccz":
+    if front.options.strategy in DEPTH_STRATEGIES:
+        rows[0][3:5] = "depth", "Toffolis"
+        for row, point in zip(rows[1:], front.points, strict=True):
+            row[3:5] = point.cost.depth, point.cost.toffoli_count
+    elif front.options.and_gate == "ccz":
         rows = [row[:3] + row[4:] for row in rows]
     return rows
 

@@ -47,9 +47,9 @@ def explore(
     """The Pareto front of qubits against T gates, or CCZ gates, in at most `points` points.
 
     `net` is optimised once. Caps are then swept from `max_qubits`, or from no cap, down to the
-    fewest qubits that are reached, and include that of the strategy "narrow". The other keywords
-    are those of `compile`, as are the errors: it raises `LimitError` if no circuit is found within
-    `max_qubits`.
+    fewest qubits that are reached, and include that of the strategy "narrow". With the strategy
+    "shallow" or "spacetime", the front is that of Toffoli depth. The other keywords are those of
+    `compile`, as are the errors: it raises `LimitError` if no circuit is found within `max_qubits`.
 
     Caps are tried on `executor`, which is left open, or else on `jobs` processes; the front is
     the same either way. `time_limit` is for the whole call. That limit, Ctrl-C or the loss of a

@@ -18,7 +18,7 @@ from xag2qs._explore.usage import qubits_in_use
 from xag2qs._files import output_suffix, write_file
 from xag2qs._logic.xag import Xag
 from xag2qs._notebook import notebook_html
-from xag2qs._options import Options
+from xag2qs._options import DEPTH_STRATEGIES, Options
 from xag2qs._oracle import Oracle
 from xag2qs._replay.watch import Watch
 
@@ -44,11 +44,14 @@ class Point:
     max_qubits: int | None
     cost: Cost
     physical: PhysicalEstimate | None = None
+    _by_depth: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Front:
     """The circuits that no other beats on both qubits and T (or CCZ) gates, most qubits first.
+
+    With the strategies "shallow" and "spacetime", Toffoli depth takes the place of those gates.
 
     `network` is the one that they were built from, after optimisation. `stopped_by` is None if
     the sweep ran to its end. `machine` is the one that `ranked` has ordered the points for.
@@ -143,11 +146,15 @@ def picture(front: Front, format: str) -> bytes:
 
 
 def coordinates(point: Point, and_gate: str = "t") -> tuple[int, int]:
-    """Qubits, and T or CCZ gates. Among T gates, a CCZ counts as the four that make it."""
+    """Qubits, and what `gate_label` names. Among T gates, a CCZ counts as the four that make it."""
+    if point._by_depth:
+        return point.cost.qubits, point.cost.toffoli_depth
     return point.cost.qubits, point.cost.toffoli_count * (4 if and_gate == "t" else 1)
 
 
 def gate_label(options: Options) -> str:
+    if options.strategy in DEPTH_STRATEGIES:
+        return "layers of Toffolis"
     return "CCZ gates" if options.and_gate == "ccz" else "T gates"
 
 

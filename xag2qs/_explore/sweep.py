@@ -16,7 +16,7 @@ from xag2qs._errors import LimitError
 from xag2qs._explore.caps import Outcome, best_points, next_caps
 from xag2qs._explore.front import Point, Stop
 from xag2qs._logic.xag import Xag
-from xag2qs._options import Options
+from xag2qs._options import DEPTH_STRATEGIES, Options
 from xag2qs._replay.watch import Watch
 
 # Under a time limit each cap after the first gets this share, to leave time for the others.
@@ -46,6 +46,7 @@ class Sweep:
         self.outcomes: dict[int | None, Outcome] = {}
         self._forms, self._deadline, self._progress = forms, deadline, progress
         self._least_volume: Outcome | None = None
+        self._by_depth = options.strategy in DEPTH_STRATEGIES
         limit = options.time_limit
         left = deadline and max(deadline - time.monotonic(), _LEAST_SECONDS)
         self._first = replace(options, jobs=1, time_limit=left)
@@ -59,9 +60,9 @@ class Sweep:
             raise first
         self.outcomes[self._first.max_qubits] = first
         try:
-            self._try(executor, next_caps(self.outcomes, points))
+            self._try(executor, next_caps(self.outcomes, points, self._by_depth))
             self._try(executor, self._caps_of_least_volume(executor))
-            while caps := next_caps(self.outcomes, points):
+            while caps := next_caps(self.outcomes, points, self._by_depth):
                 self._try(executor, caps)
         except KeyboardInterrupt:
             return "interrupt"
@@ -81,7 +82,7 @@ class Sweep:
             ours, theirs = ((each.qubits, each.toffoli_count) for each in (cost, least))
             return ours != theirs and all(map(operator.le, theirs, ours))
 
-        points = best_points(self.outcomes)
+        points = best_points(self.outcomes, self._by_depth)
         return [point for point in points if not is_beaten(point.cost)] or points
 
     def _caps_of_least_volume(self, executor: Executor | None) -> list[int]:
@@ -99,7 +100,9 @@ class Sweep:
             finally:
                 future.cancel()
         self._least_volume = least
-        known = {point.cost.qubits for point in best_points(self.outcomes)}.union(self.outcomes)
+        known = {point.cost.qubits for point in best_points(self.outcomes, self._by_depth)}.union(
+            self.outcomes
+        )
         return [least.qubits] if isinstance(least, Cost) and least.qubits not in known else []
 
     def _try(self, executor: Executor | None, caps: Sequence[int]) -> None:
@@ -141,7 +144,7 @@ class Sweep:
         if self._progress is None:
             return
         trying = ", ".join("no cap" if cap is None else str(cap) for cap in caps)
-        front = best_points(self.outcomes)
+        front = best_points(self.outcomes, self._by_depth)
         found = (
             f"{len(front)} on the front, down to {front[0].cost.qubits} qubits; " if front else ""
         )

@@ -155,12 +155,14 @@ COMMAND = Command(
     summary="show the trade-off between qubits and T gates",
     description="Compile under ever lower caps on qubits, from --max-qubits or from none, and "
     "list the circuits that no other beats on both qubits and T gates, and say which has the "
-    "least physical cost. To build one, give its cap and the same options to compile. "
+    "least physical cost. With --strategy shallow, Toffoli depth takes the place of T gates. "
+    "To build one, give its cap and the same options to compile. "
     "--time-limit is for the whole command; that limit or Ctrl-C ends the sweep "
     "with the points so far.",
     examples=(
         "explore samples/adder4.v -o out/tradeoff.svg",
         "explore samples/less_than4.txt --points 6 -o out/less.csv -o out/less.png",
+        "explore samples/adder4.v --strategy shallow --logical -o out/depth.svg",
         "explore samples/adder4.v --physical --architecture neutral_atom",
         "explore samples/adder4.v --logical --usage out/usage.svg --point 15",
     ),
