@@ -250,3 +250,14 @@ def test_a_search_keeps_the_promises_of_ports():
     assert table(search_network(product, fixed={"a": 2}, target=0)) == [1] + [0] * 7
     with pytest.raises(xag2qs.UsageError, match="port a must be below 5"):
         search_network(product, fixed={"a": 6}, target=0)
+
+
+def test_a_limit_on_depth_picks_the_oracle_of_fewest_gates():
+    def wide_sum(a: xag2qs.UInt[24], b: xag2qs.UInt[24]) -> xag2qs.UInt[24]:
+        return xag2qs.UInt[24].wrap(a + b)
+
+    search = {"target": 5, "solutions": 1, "machine": None, "max_depth": 2**16}
+    picked, compact = (grover_cost(wide_sum, **search, **x) for x in ({}, {"strategy": "compact"}))
+    assert picked.oracle.options.strategy != "compact"
+    assert picked.gates < compact.gates
+    assert picked.depth <= 2**16

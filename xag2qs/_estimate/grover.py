@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from xag2qs._errors import LimitError
-from xag2qs._estimate.depth import iteration_size
+from xag2qs._estimate.depth import Size, iteration_size
 from xag2qs._estimate.iterations import (
     any_success,
     fewest_machines,
@@ -21,12 +21,13 @@ from xag2qs._estimate.physical import Counts, PhysicalEstimate
 from xag2qs._estimate.search import Fixed, Search, Target, build_search, matching_inputs
 from xag2qs._estimate.search_cost import DEPTHS, TOTALS
 from xag2qs._estimate.search_cost import GroverCost as GroverCost
-from xag2qs._estimate.steps import compile_steps
+from xag2qs._estimate.steps import Steps, compile_steps
 from xag2qs._logic.xag import Xag
 from xag2qs._options import check_integer
 
 # The matches of a search over so few bits are counted, not guessed.
 _MOST_COUNTED_BITS: Final = 16
+_STRATEGIES: Final = ("compact", "shallow", "spacetime")
 # The first layer of H gates, and the readout.
 _OUTER_LAYERS: Final = 2
 
@@ -63,19 +64,16 @@ def grover_cost(
 
     `options` are keywords of `compile`, whose cap on qubits holds for the whole search, and
     `max_depth`: the search is split among as many machines as keep each within so many layers of
-    gates. Raises `LimitError` if not even one iteration fits.
+    gates. If that takes more than one and no `strategy` is given, it is the one that needs the
+    fewest gates over all machines. Raises `LimitError` if not even one iteration fits.
     """
     if machine is not None:
         check_machine(machine)
     if (max_depth := options.pop("max_depth", None)) is not None:
         check_integer("max_depth", max_depth, 1)
     search = build_search(net, fixed, target)
-    steps = compile_steps(search, solutions, options)
     bits = search.network.input_count
-    iteration = iteration_size(steps)
-    share = _Share(1, 1 << bits, solutions or 1, grover_iterations(1 << bits, solutions or 1))
-    if max_depth:
-        share = _within_depth(share, iteration.depth, max_depth)
+    steps, iteration, share = _cheapest(search, solutions, options, max_depth)
     iterations = share.iterations
     each = {key: iterations * sum(getattr(step.cost, key) for step in steps) for key in TOTALS}
     each["measurements"] += bits
@@ -102,7 +100,31 @@ def grover_cost(
     )
 
 
-def _within_depth(whole: _Share, iteration_depth: int, max_depth: int) -> _Share:
+def _cheapest(
+    search: Search, solutions: int | None, options: dict[str, Any], max_depth: int | None
+) -> tuple[Steps, Size, _Share]:
+    """Among machines, all gates grow with those of an iteration times its depth."""
+    size, found = 1 << search.network.input_count, list[tuple[Steps, Size, _Share]]()
+    depths = []
+    for strategy in _STRATEGIES if max_depth and "strategy" not in options else _STRATEGIES[:1]:
+        steps = compile_steps(search, solutions, {"strategy": strategy, **options})
+        whole = _Share(1, size, solutions or 1, grover_iterations(size, solutions or 1))
+        depths.append((iteration := iteration_size(steps)).depth)
+        if share := _within_depth(whole, iteration.depth, max_depth) if max_depth else whole:
+            found.append((steps, iteration, share))
+            if share.machines == 1:
+                break
+    if not found:
+        raise LimitError(
+            f"a search of one iteration has depth {min(depths) + _OUTER_LAYERS:,}, which is above "
+            f"the limit of {max_depth:,}; raise the limit"
+            + ", or name no strategy"
+            * ("strategy" in options)
+        )
+    return min(found, key=lambda each: each[1].gates * each[2].iterations * each[2].machines)
+
+
+def _within_depth(whole: _Share, iteration_depth: int, max_depth: int) -> _Share | None:
     """Spread a search over machines. Either way, k times fewer iterations take about k² of them.
 
     For one solution the inputs are divided: the inner parallelisation of Jaques et al. (2020).
@@ -114,10 +136,7 @@ def _within_depth(whole: _Share, iteration_depth: int, max_depth: int) -> _Share
     if allowed >= whole.iterations:
         return whole
     if allowed < 1:
-        raise LimitError(
-            f"a search of one iteration has depth {iteration_depth + _OUTER_LAYERS:,}, which is "
-            f"above the limit of {max_depth:,}; raise the limit, or try the strategy 'shallow'"
-        )
+        return None
     if whole.solutions > 1:
         machines = fewest_machines(whole.size, whole.solutions, allowed)
         return whole._replace(machines=machines, iterations=allowed)
