@@ -39,7 +39,7 @@ def with_sboxes_called(net: Xag) -> Xag:
     replacements = []
     for cluster in clusters:
         part, count = cluster.network(net), len(cluster.leaves)
-        if len(cluster.roots) <= count <= MOST_INPUTS and part.and_depth > 1:
+        if len(cluster.roots) <= count <= MOST_INPUTS:
             tables, wiring = normal_form(part)
             examples.setdefault((count, tables), (part, wiring))
             build = partial(call, cluster, block_for(count, tables), wiring)

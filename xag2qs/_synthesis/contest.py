@@ -19,6 +19,7 @@ from xag2qs._synthesis.routine import Price, Routine
 _WEIGHT_OF_QUBITS: Final = 0.03
 # A ripple of measurements takes no AND, but a part should not buy a few layers with thousands.
 _WEIGHT_OF_DEPTH: Final = 0.01
+_WEIGHT_OF_A_PARTS_QUBITS: Final = 0.2  # under a cap, where others could run on them
 # To halve the qubits is worth as much work as to save a tenth of the Toffolis.
 _WORTH_OF_QUBITS: Final = 0.15
 # Until a circuit fits, each candidate leaves some work to the others, of which one might.
@@ -60,7 +61,8 @@ class Goal:
 
     def score(self, price: Price) -> float:
         if self.objective is Objective.LATENCY:
-            return price.layers + _WEIGHT_OF_DEPTH * price.depth
+            weight = _WEIGHT_OF_A_PARTS_QUBITS * (self.qubits < math.inf)
+            return (price.layers + _WEIGHT_OF_DEPTH * price.depth) * float(price.qubits**weight)
         if self.is_timed:
             return price.layers * (1 if self.objective is Objective.DEPTH else price.qubits)
         if self.objective is Objective.FITTING:

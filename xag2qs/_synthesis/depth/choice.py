@@ -7,11 +7,11 @@ few ANDs or qubits also competes, with shallower operations that run side by sid
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import product
 from typing import Final, NamedTuple
 
 from xag2qs._circuit.calls import operations_of
@@ -27,7 +27,7 @@ from xag2qs._replay.watch import OutOfWorkError, Watch
 from xag2qs._synthesis.baselines import forms_by_planner
 from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.chooser import Chooser
-from xag2qs._synthesis.contest import Contest, Goal, Objective
+from xag2qs._synthesis.contest import LAST, Contest, Goal, Objective
 from xag2qs._synthesis.depth.networks import flat, shallower
 from xag2qs._synthesis.depth.operations import Operations, Planner, planners_for
 from xag2qs._synthesis.depth.scheduling import Schedule, best_schedule
@@ -39,9 +39,9 @@ from xag2qs._synthesis.routine import Price, Routine
 
 # Of the look-ahead of carries. The second takes two more layers, and a third fewer ANDs.
 _SPARSITIES: Final = (0, 2)
-_BUDGETS: Final = 5  # of the work that one choice for few ANDs may take
+_FURTHER_WORK: Final = 60_000_000  # beyond the budget of one choice for few ANDs
 _WORK_FOR_A_NODE: Final = 30
-_FEWEST: Final[tuple[Strategy, ...]] = ("compact", "narrow")
+_TURN_OF_POLISHING: Final = sys.maxsize
 # Operations are narrowed by a tenth at a time, until that has lost thrice in a row, or by far.
 _NARROWING, _MOST_MISSES, _FAR = 0.9, 2, 2
 _QUBITS_OF_A_CONTROL: Final = 3
@@ -110,10 +110,10 @@ class DepthContest:
                 contest.enter(task, bound, build, _WORK_FOR_A_NODE * net.node_count, bound.layers)
         if self._saves_qubits or not nets:
             bound = Price(0, self._floor, nets[0].and_depth + 1 if nets else 0)
-            for start, strategy in product(_starts(plain, forms, source), _FEWEST):
-                build = partial(self._from_fewest, strategy, start)
-                contest.enter(task, bound, build, turn=bound.layers + (start.net is plain))
-        self._watch.budget *= _BUDGETS
+            starts = _starts(plain, forms, source)
+            for start, turn in zip(starts, (bound.layers, LAST), strict=False):
+                contest.enter(task, bound, partial(self._from_fewest, "compact", start), turn=turn)
+        self._watch.budget += _FURTHER_WORK
         if isinstance(best := contest.run(), _Offer) and contest.fits:
             return best.forms
         if self._errors or not best:
@@ -142,7 +142,7 @@ class DepthContest:
         return Chooser(replace(self._options, strategy=strategy), self._watch, calls_stages=True)
 
     def _from_fewest(self, strategy: Strategy, start: _Start) -> Routine | None:
-        """The first is searched like any circuit, so that a cap is met wherever that meets it."""
+        """Until one fits it has the usual budget, so a cap is met wherever `compact` meets it."""
         watch, whole = self._watch, self._watch.budget
         try:
             watch.budget = self._budget
@@ -154,10 +154,16 @@ class DepthContest:
         finally:
             watch.budget = whole
         found = found._replace(makers={key: cache(make) for key, make in found.makers.items()})
-        if (offer := self._offer(found)).timed_price not in self._seen:
+        offer, holds = self._offer(found), found.body.wire_count > self._floor
+        if strategy == "compact" and holds:  # Without all that, there is more room for layers.
+            self._contest.enter(
+                self._task, Price(0, 0), partial(self._from_fewest, "narrow", start), turn=1
+            )
+        if offer.timed_price not in self._seen:
             self._seen.add(offer.timed_price)
             found = self._as_a_call(found)
-            self._narrow(found, self._goal.qubits - found.body.wire_count, 0)
+            room = min(self._goal.qubits - found.body.wire_count, sys.maxsize)
+            self._narrow(found, room if self._saves_qubits else math.inf, 0)
         return offer
 
     def _as_a_call(self, forms: Forms) -> Forms:
@@ -183,13 +189,29 @@ class DepthContest:
         """Enter the circuit with operations on so many ancillas, and then on ever fewer."""
         contest, goal, within = self._contest, self._goal, self._operations.within
 
-        def form(make: Callable[[], Circuit]) -> Circuit:
-            return within(make(), ancillas)
+        def layered(spare: float) -> tuple[Circuit, Routine | None]:
+            def form(make: Callable[[], Circuit]) -> Circuit:
+                return within(make(), ancillas, spare)
+
+            makers = {functors: partial(form, make) for functors, make in forms.makers.items()}
+            body = within(forms.body, ancillas, spare)
+            return body, self._scheduled(Forms(forms.net, body, makers))
+
+        def with_spare_wires(price: Price) -> Routine | None:
+            """The ancillas of the winner are idle during its runs of CNOTs, which may use them."""
+            qubits = goal.qubits if goal.objective is Objective.DEPTH else price.qubits
+            is_winner = contest.best and contest.best.timed_price == price
+            return layered(qubits - forms.body.wire_count)[1] if is_winner else None
 
         def build() -> Routine | None:
-            body = within(forms.body, ancillas)
-            makers = {functors: partial(form, make) for functors, make in forms.makers.items()}
-            offer = self._scheduled(Forms(forms.net, body, makers))
+            body, offer = layered(0)
+            if offer:
+                contest.enter(
+                    self._task,
+                    Price(0, self._floor),
+                    partial(with_spare_wires, offer.timed_price),
+                    turn=_TURN_OF_POLISHING,
+                )
             leaves = (each.circuit for each in operations_of(body) if not each.circuit.calls)
             widest = max((each.peak_ancillas for each in leaves), default=0)
             missed = 0

@@ -58,44 +58,53 @@ def planners_for(net: Xag, saves_qubits: bool) -> list[Planner]:
 class Operations:
     def __init__(self, chooser: Chooser) -> None:
         self._chooser, self._watch, self._seed = chooser, chooser.watch, chooser.options.seed
-        self._linear = LinearRuns(self._seed, self._watch)
+        self._linear = LinearRuns(chooser, self._seed)
         self._chosen = cache(self._choose)
+        self._shallowest = cache(self._make_shallowest)
         self._networks = cache(self._make_networks)
         self._undoing = cache(_undoing)
         self._stages = cache(self._make_stages)
-        self._linear_runs: dict[int, tuple[Circuit, Circuit]] = {}  # by the identity of the first
+        self._runs: dict[tuple[int, float], tuple[Circuit, Circuit]] = {}  # by the first's identity
 
-    def within(self, circuit: Circuit, ancillas: float) -> Circuit:
-        """The same circuit, which calls shallower operations, and has shallower CNOTs between."""
-        if id(circuit) not in self._linear_runs:
+    def within(self, circuit: Circuit, ancillas: float, spare: float = 0) -> Circuit:
+        """The same circuit, which calls shallower operations, and has shallower CNOTs between.
+
+        A run of CNOTs may take `spare` ancillas.
+        """
+        if (key := (id(circuit), spare)) not in self._runs:
             is_glue = circuit.calls or not toffoli_count(circuit)
-            rebuilt = self._linear.rebuilt(circuit) if is_glue else circuit
-            self._linear_runs[id(circuit)] = circuit, rebuilt
-        circuit = self._linear_runs[id(circuit)][1]
-        calls = [x._replace(operation=self._chosen(x.operation, ancillas)) for x in circuit.calls]
+            self._runs[key] = circuit, self._linear.rebuilt(circuit, spare) if is_glue else circuit
+        given, circuit = dict.fromkeys(call.operation for call in circuit.calls), self._runs[key][1]
+        chosen = {operation: self._chosen(operation, ancillas, spare) for operation in given}
+        calls = [x._replace(operation=chosen.get(x.operation, x.operation)) for x in circuit.calls]
         return replace(circuit, calls=calls)
 
-    def _choose(self, operation: Operation, ancillas: float) -> Operation:
+    def _choose(self, operation: Operation, ancillas: float, spare: float) -> Operation:
         signature, body, adjoint = operation.signature, operation.circuit, operation.adjoint
         if isinstance(body, FormulaCircuit):
             return operation
         role, updated = signature.meaning.outputs, signature.updated_wires
         is_plain = not (signature.garbage_width or operation.failure_rate)
         if body.calls or not toffoli_count(body) or not is_plain:
-            body, adjoint = (self.within(each, ancillas) for each in (body, adjoint))
+            body, adjoint = (self.within(each, ancillas, spare) for each in (body, adjoint))
         else:
             task = self._chooser.task(operation.block, role, updated=updated)
-            body = self._shallowest(task, body, ancillas)
+            body = self._shallowest(task, operation, False, ancillas)
             if role is Role.CREATED and not task.measures:
                 adjoint = inverse(body)
             elif role is Role.CREATED:
-                adjoint = self._shallowest(replace(task, functors=ADJOINT), adjoint, ancillas)
+                adjoint = self._shallowest(
+                    replace(task, functors=ADJOINT), operation, True, ancillas
+                )
             elif role is Role.REPLACING and (undoing := self._undoing(task)):
-                adjoint = self._shallowest(replace(task, net=undoing), adjoint, ancillas)
+                adjoint = self._shallowest(replace(task, net=undoing), operation, True, ancillas)
         adjoint = body if signature.meaning.self_adjoint else adjoint
         return replace(operation, circuit=body, adjoint=adjoint)
 
-    def _shallowest(self, task: Task, given: Circuit, ancillas: float) -> Circuit:
+    def _make_shallowest(
+        self, task: Task, old: Operation, adjoint: bool, ancillas: float
+    ) -> Circuit:
+        given = old.adjoint if adjoint else old.circuit
         goal = Goal(task.floor + ancillas, Objective.LATENCY)
         contest = Contest(goal, self._watch)
         contest.enter(task, Price(0, 0), lambda: Routine(0, given), turn=-1)
