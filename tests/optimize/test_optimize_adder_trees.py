@@ -1,5 +1,6 @@
 """Sums of products are found in netlists, rebuilt on the heap, and proved by algebra."""
 
+import math
 import random
 
 import pytest
@@ -11,9 +12,13 @@ from xag2qs import Xag
 from xag2qs._logic.ports import cleaned
 from xag2qs._logic.simulation import random_patterns
 from xag2qs._optimize.adder_trees import rebuild
-from xag2qs._optimize.adder_trees.rebuild import rebuild_adder_trees
+from xag2qs._optimize.diagrams.budget import Budget
 from xag2qs._prove.evidence import is_proved_equal
 from xag2qs._prove.sums import ProvedSum
+
+
+def rebuild_adder_trees(net, keep_depth=False, deadline=math.inf):
+    return rebuild.rebuild_adder_trees(net, Budget(1 << 60, deadline), keep_depth)
 
 
 def add_columns(net, columns):

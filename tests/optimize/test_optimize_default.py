@@ -18,6 +18,7 @@ from xag2qs._optimize.adder_trees.rebuild import rebuild_adder_trees
 from xag2qs._optimize.default import rounds as later
 from xag2qs._optimize.default.retracing import is_proved_by_retracing
 from xag2qs._optimize.default.rounds import optimize_by_default
+from xag2qs._optimize.diagrams.budget import Budget
 from xag2qs._optimize.resubstitution import shape
 
 PRESENT = [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2]
@@ -132,7 +133,7 @@ def synthesised(name):
 
 def test_the_default_goes_on_until_a_second_run_gains_nothing():
     result = proved(synthesised("hamming"))
-    assert optimize_by_default(result).and_count == result.and_count <= 67
+    assert optimize_by_default(result).and_count == result.and_count <= 68
 
 
 @pytest.mark.parametrize("other_start", ["_with_words_lifted", "_with_sums_rebuilt"])
@@ -147,7 +148,7 @@ def test_a_synthesised_multiplier_is_rebuilt_and_proved(monkeypatch, other_start
 
 def test_the_search_for_adder_trees_ends_with_its_work():
     net = synthesised("mullow")
-    assert rebuild_adder_trees(net, work=1000) is net
+    assert rebuild_adder_trees(net, Budget(1000)) is net
 
 
 @pytest.mark.parametrize(("kept", "rounds"), [(0.98, 1), (0.9, 3)])

@@ -16,6 +16,7 @@ from xag2qs._logic.simulation import random_patterns
 from xag2qs._optimize.default.retracing import prove_steps
 from xag2qs._optimize.default.rounds import _with_words_lifted
 from xag2qs._optimize.default.steps import Proof, Steps
+from xag2qs._optimize.diagrams.budget import Budget
 from xag2qs._optimize.lifting.lift import lifted
 from xag2qs._optimize.resubstitution.merge import merged
 
@@ -55,7 +56,7 @@ def array_product(width, low=0):
 )
 def test_a_netlist_costs_what_its_source_costs_and_each_step_is_proved(name, ands):
     net, steps = synthesised(name), Steps()
-    result = _with_words_lifted(net, False, steps, time.monotonic() + 600)
+    result = _with_words_lifted(net, False, steps, Budget(WORK))
     assert result.and_count <= ands
     assert behaviour(result) == behaviour(net)
     assert prove_steps(net, steps, time.monotonic() + 600).is_whole
@@ -68,13 +69,15 @@ def test_a_netlist_costs_what_its_source_costs_and_each_step_is_proved(name, and
 )
 def test_a_difference_on_one_input_survives(net):
     value = random.Random(2).getrandbits(net.input_count)
-    assert flattened(lifted(plain := merged(net, False), WORK)).and_count < plain.and_count
+    assert flattened(lifted(plain := merged(net, False), Budget(WORK))).and_count < plain.and_count
     wrong = merged(wrong_on(net, value, -2), False)
-    assert lifted(wrong, WORK).evaluate(value) == wrong.evaluate(value) != net.evaluate(value)
+    assert (
+        lifted(wrong, Budget(WORK)).evaluate(value) == wrong.evaluate(value) != net.evaluate(value)
+    )
 
 
 def test_a_wrong_rule_for_words_is_not_proved():
-    net, steps = lifted(merged(synthesised("addsub"), False), WORK), Steps()
+    net, steps = lifted(merged(synthesised("addsub"), False), Budget(WORK)), Steps()
     steps.note("", wrong_on(net, 123_456_789, 5), Proof.WORDS)
     assert not prove_steps(net, steps, time.monotonic() + 600).is_whole
 
@@ -82,10 +85,10 @@ def test_a_wrong_rule_for_words_is_not_proved():
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(networks(max_inputs=10, max_gates=60, max_outputs=6))
 def test_any_network_keeps_its_function(net):
-    assert table(lifted(net, WORK)) == table(net)
+    assert table(lifted(net, Budget(WORK))) == table(net)
 
 
 def test_the_search_ends_with_its_work_or_its_time():
     net = merged(synthesised("divide"), False)
-    assert lifted(net, 100_000) is net
-    assert lifted(net, WORK, deadline=0) is net
+    assert lifted(net, Budget(100_000)) is net
+    assert lifted(net, Budget(WORK, deadline=0)) is net

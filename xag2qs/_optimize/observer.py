@@ -78,7 +78,9 @@ class Observer:
         effects = [solver.add_xor(changed[x], encoding.literal(2 * x)) for x in window.roots]
         active = solver.new_variable()
         solver.add_clause([-active, *effects])
+        before = solver.conflicts
         answer = solver.solve([differs, active], self._tuning.conflicts, self._deadline)
+        self.work += 15 * (solver.conflicts - before)
         if answer:
             self._learn()
         solver.add_clause([-active])

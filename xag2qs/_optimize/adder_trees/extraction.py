@@ -135,7 +135,7 @@ class _Tree:
         opened: set[int] = set()
         for _ in range(TUNING.openings):
             gates, leaves = self._gates_around(root, opened)
-            self._budget.steps -= 15 * len(gates)
+            self._budget.charge(15 * len(gates))
             if len(gates) > TUNING.adder_gates or self._budget.exhausted:
                 break
             own = {node for node in gates if not self._is_product(node)}
@@ -164,10 +164,10 @@ class _Tree:
         for stops in (operands | {leaf for leaf in leaves if not self._is_product(leaf)}, operands):
             inside = cone(net, gates, stops)
             cut = {operand for node in inside for operand in fanins(net, node)}.difference(inside)
-            self._budget.steps -= len(inside)
+            self._budget.charge(len(inside))
             work = (len(balance) + len(cut) << len(cut)) // TUNING.table_entries_per_step
             if len(cut) <= TUNING.table_leaves and work < self._budget.steps:
-                self._budget.steps -= work
+                self._budget.charge(work)
                 yield from self._attempt(partial(self.total.table_identity, balance, sorted(cut)))
         products = cone(net, filter(self._is_product, leaves), operands)
         yield from self._attempt(partial(self.total.identity, weights, gates.union(products)))
@@ -179,7 +179,7 @@ class _Tree:
             found = [find(most)]
         except TooManyTermsError:
             found = []
-        self._budget.steps -= TUNING.steps_per_term * (len(found[0].terms) if found else most)
+        self._budget.charge(TUNING.steps_per_term * (len(found[0].terms) if found else most))
         return found
 
     def _gates_around(self, root: int, opened: set[int]) -> tuple[set[int], set[int]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import reduce
 
 from xag2qs._arithmetic.heap import Heap
@@ -14,13 +13,11 @@ from xag2qs._optimize.diagrams.budget import Budget, OverBudgetError
 from xag2qs._prove.sums import ONE, ProvedSum
 
 
-def rebuild_adder_trees(
-    net: Xag, keep_depth: bool = False, deadline: float = math.inf, work: int = 1 << 60
-) -> Xag:
+def rebuild_adder_trees(net: Xag, budget: Budget, keep_depth: bool = False) -> Xag:
     """An equal network with fewer ANDs, or else `net`. `_prove.sums` proves each change."""
     if net.node_count > TUNING.most_nodes:
         return net
-    operands, best, budget = Operands(net), net, Budget(work, deadline)
+    operands, best = Operands(net), net
     kept: list[Replacement] = []
     for word in _output_words(net):
         try:

@@ -9,10 +9,8 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, replace
-from random import Random
 
-from xag2qs._logic.simulation import Simulation
-from xag2qs._logic.xag import AND, Xag
+from xag2qs._logic.xag import Xag
 from xag2qs._optimize.default.steps import Proof, Steps
 from xag2qs._optimize.interrupts import interrupt_deferred
 from xag2qs._optimize.multiplexers.exclusion import exclusive_ors_to_xors
@@ -39,7 +37,7 @@ class DefaultTuning:
     quadratic: QuadraticTuning = QuadraticTuning(most_products=300, hash_bits=600)
     first: ResubstitutionTuning = ResubstitutionTuning(sweeps=1, tidying_share=0)
     second: ResubstitutionTuning = ResubstitutionTuning(
-        leaves=(10, 6, 12, 8, 5, 7),
+        leaves=(8, 5, 12, 7, 10, 6),
         plain_sweeps=1,
         idle_work=600_000,
         large=2_000,
@@ -50,13 +48,11 @@ class DefaultTuning:
         leaves=(8, 5, 12, 7, 10, 6), plain_sweeps=1, idle_work=120_000
     )
     clearing_gain: float = 0.25  # of the first sweep, after which clusters may show that did not
-    # Decision diagrams load numba. They suit control logic, which has signals that are rarely
-    # true, and counts, which have few outputs.
+    # Decision diagrams load numba. They suit control logic, which has few XORs, and counts, which
+    # have few outputs.
     diagram_ands: range = range(32, 20_000)
     diagram_gain: float = 0.03  # that the passes before must have made
-    diagram_xors: int = 2  # for each AND, at most
-    rare_share: float = 0.05  # at least, that are true
-    rare_odds: int = 32  # in fewer than one of so many cases
+    diagram_xors: float = 0.6  # for each AND, at most
 
 
 def run_default_passes(
@@ -104,13 +100,5 @@ def _suits_diagrams(net: Xag, tuning: DefaultTuning) -> bool:
     is_one_table = net.input_count <= tuning.collapse.clusters.input_leaves
     if is_one_table or net.and_count not in tuning.diagram_ands:
         return False
-    if net.output_count <= 2 * net.input_count.bit_length():
-        return True
-    if net.xor_count > tuning.diagram_xors * net.and_count:
-        return False
-    cases, draw = 32 * tuning.rare_odds, Random(0).getrandbits
-    inputs = net.input_literals
-    word = Simulation(net, inputs, [draw(cases) for _ in inputs], cases).word
-    ands = [node for node in net.gates() if net.kinds[node] == AND]
-    rare = sum(word(2 * node).bit_count() * tuning.rare_odds < cases for node in ands)
-    return rare >= tuning.rare_share * len(ands)
+    is_count = net.output_count <= 2 * net.input_count.bit_length()
+    return is_count or net.xor_count <= tuning.diagram_xors * net.and_count

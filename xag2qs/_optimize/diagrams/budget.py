@@ -27,10 +27,14 @@ class Budget:
     def exhausted(self) -> bool:
         return self.steps <= 0 or time.monotonic() > self.deadline
 
-    def spend(self, steps: int) -> None:
+    def charge(self, steps: int) -> None:
         budget: Budget | None = self
         while budget:
             budget.steps -= steps
             budget = budget._source
+
+    def spend(self, steps: int) -> None:
+        """As `charge`, but gives the attempt up if that was too much."""
+        self.charge(steps)
         if self.exhausted:
             raise OverBudgetError

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations, permutations, product
 from typing import Final
 
@@ -19,7 +19,7 @@ from xag2qs._logic.xag import Xag
 from xag2qs._optimize.lifting.signals import Values
 from xag2qs._words.sum import Addend, add_sum
 
-MOST_BITS: Final = 62
+_WIDEST_DIVISOR: Final = 16  # The proof grows exponentially with it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +45,12 @@ class SumOf:
     @cached_property
     def width(self) -> int:
         sizes = (1 << sum(len(word.bits) for word in term) for term in self.terms)
-        return min((sum(sizes) - 1).bit_length(), MOST_BITS)
+        return (sum(sizes) - 1).bit_length()
 
     def values(self) -> Values:
         total = np.zeros_like(self.terms[0][0].values)
         for (word, *factor), sign in zip(self.terms, self.signs, strict=True):
-            total += sign * (word.values * factor[0].values if factor else word.values)
+            total = total + sign * (word.values * factor[0].values if factor else word.values)
         return total
 
     def add_to(self, net: Xag, numbers: Numbers, width: int = 0) -> list[int]:
@@ -89,6 +89,7 @@ class Applied:
     on_bits: Callable[[Xag, Number, Number], list[int]]
     operands: Term
     width: int
+    divides: bool = False
 
     def values(self) -> Values:
         return self.on_values(*(word.values for word in self.operands))
@@ -112,22 +113,28 @@ def of_two_words(a: Word, b: Word) -> Iterator[Guess]:
     yield Applied(np.equal, _equal, (a, b), 1)
     for x, y in (a, b), (b, a):
         yield Applied(np.less, _less, (x, y), 1)
-        if not a.signed:
-            yield Applied(_quotient_value, _quotient, (x, y), len(x.bits))
-            yield Applied(_remainder_value, _remainder, (x, y), len(y.bits))
+        if not a.signed and len(y.bits) <= _WIDEST_DIVISOR:
+            yield Applied(_quotient_value, _quotient, (x, y), len(x.bits), divides=True)
+            yield Applied(_remainder_value, _remainder, (x, y), len(y.bits), divides=True)
+        if not a.signed and 1 << len(y.bits) == (width := len(x.bits)):
+            yield Applied(partial(_rotated_value, width), _rotated, (x, y), width)
 
 
 def selects(condition: Word, a: Word, b: Word) -> Iterator[Guess]:
     """Synthesis shares the adders of two branches, so that neither sum need show."""
     plain, sums = (SumOf(((a,),)), SumOf(((b,),))), _signed_sums(((a,), (b,)))
-    for sides in (*permutations(plain), *permutations(sums, 2)):
+    negated = plain[0], SumOf(((a,),), (-1,))
+    for sides in (
+        permutations(negated) if a is b else (*permutations(plain), *permutations(sums, 2))
+    ):
         yield Select(condition, *sides)
 
 
 def longer_sums(known: Sequence[Word], products: Sequence[Term]) -> Iterator[Guess]:
     """Synthesis merges these into one tree of adders, in which their parts do not show."""
     terms = [*products, *((word,) for word in known)]
-    for whole in (products, terms, terms[len(products) :]):
+    alike = ([(x,) for x in known if len(x.bits) == len(word.bits)] for word in known)
+    for whole in (products, terms, *alike):
         if len(whole) > 3:
             yield SumOf(tuple(whole), (1,) * len(whole))
     for count in 2, 3:
@@ -158,6 +165,18 @@ def _quotient(net: Xag, a: Number, b: Number) -> list[int]:
 
 def _remainder(net: Xag, a: Number, b: Number) -> list[int]:
     return words.divide(net, a.bits, b.bits)[1]
+
+
+def _rotated(net: Xag, a: Number, b: Number) -> list[int]:
+    """Plain selects, since SAT cannot follow the parities of `words.rotate`."""
+    bits = list(a.bits)
+    for place, bit in enumerate(b.bits):
+        bits = words.select(net, bit, bits[-1 << place :] + bits[: -1 << place], bits)
+    return bits
+
+
+def _rotated_value(width: int, a: Values, b: Values) -> Values:
+    return np.asarray(a << b | a >> width - b)
 
 
 def _quotient_value(a: Values, b: Values) -> Values:

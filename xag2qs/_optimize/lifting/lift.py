@@ -5,25 +5,27 @@ After Li et al., "WordRev: finding word-level structures in a sea of bit-level g
 
 from __future__ import annotations
 
-import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations, combinations_with_replacement, product
 from typing import Final, NamedTuple, TypeVar
 
+from xag2qs._arithmetic import words
 from xag2qs._arithmetic.heap import Number
 from xag2qs._logic.blocks import flattened
-from xag2qs._logic.cones import fanins, fanout_counts
+from xag2qs._logic.cones import cone, fanins, fanout_counts
 from xag2qs._logic.copying import copied, copy_gate, start_copy
 from xag2qs._logic.ports import add_same_outputs, cleaned
 from xag2qs._logic.xag import AND, FALSE, TRUE, Xag
 from xag2qs._optimize.diagrams.budget import Budget, OverBudgetError
 from xag2qs._optimize.lifting import guesses
-from xag2qs._optimize.lifting.guesses import MOST_BITS, Guess, Select, SumOf, Term, Word
+from xag2qs._optimize.lifting.guesses import Applied, Guess, Select, SumOf, Term, Word
 from xag2qs._optimize.lifting.proof import LiftProver, Pair
 from xag2qs._optimize.lifting.signals import CASES, Signals
 
 _FEWEST_BITS: Final = 4  # of a word
+_MOST_BITS: Final = 128
 _CONDITION_FANOUT: Final = 6
 _MOST_CONDITIONS: Final = 8
 _WORK_PER_GUESS: Final = 50
@@ -48,14 +50,14 @@ class _Claim(NamedTuple):
     pair: Pair
 
 
-def lifted(net: Xag, work: int, deadline: float = math.inf) -> Xag:
+def lifted(net: Xag, budget: Budget) -> Xag:
     """`net`, or a copy of it with calls of sums, and our own gates for the other operations.
 
     Each gate that gives way is proved equal to what takes its place.
     """
-    if not _ports(net) or net.input_count > CASES // 2 or 100 * net.node_count > work:
+    if net.input_count > CASES // 2 or 200 * net.node_count > budget.steps or not _ports(net):
         return net
-    search = _Search(cleaned(net), Budget(work, deadline))
+    search = _Search(cleaned(net), budget)
     with suppress(OverBudgetError):
         while search.lift_some(search.short_guesses()) or search.lift_some(search.long_guesses()):
             pass
@@ -90,7 +92,23 @@ def _with_lifts(net: Xag, lifts: Sequence[_Lift]) -> Xag:
 
 
 def _ports(net: Xag) -> list[Sequence[int]]:
-    return [port.literals for port in net.input_ports if _FEWEST_BITS <= port.width <= MOST_BITS]
+    """The words among the inputs. Gates show where a port packs several: they pair like bits."""
+    ports: list[Sequence[int]] = [port.literals for port in net.input_ports]
+    if all(len(bits) == 1 for bits in ports):  # Many formats have no ports.
+        ports = [net.input_literals]
+    places = {x >> 1: (port, i) for port, bits in enumerate(ports) for i, x in enumerate(bits)}
+    distances = [Counter[int]() for _ in ports]
+    for node in net.gates():
+        a, b = map(places.get, fanins(net, node))
+        if a and b and a[0] == b[0]:
+            distances[a[0]][abs(a[1] - b[1])] += 1
+    found = []
+    for bits, counts in zip(ports, distances, strict=True):
+        width = max(counts, key=counts.__getitem__, default=0)
+        if not _FEWEST_BITS <= width <= counts[width] or len(bits) % width:
+            width = len(bits)
+        found += [bits[start : start + width] for start in range(0, len(bits), width)]
+    return [bits for bits in found if _FEWEST_BITS <= len(bits) <= _MOST_BITS]
 
 
 class _Search:
@@ -102,7 +120,7 @@ class _Search:
         self._ands = {frozenset(fanins(net, x)) for x in net.gates() if net.kinds[x] == AND}
         self._words: tuple[list[Word], list[Word]] = [], []  # as unsigned, and as signed
         self._tried: set[object] = set()
-        self._explained: set[bytes] = set()  # classes of signals
+        self._explained: set[int] = set()  # the gates that lifts have replaced
         self._bits: set[int] = set()  # the nodes in words
         for bits in ports:
             self._add_word(bits)
@@ -117,9 +135,8 @@ class _Search:
                 yield from guesses.of_one_word(word)
             for pair in self._untried(combinations(known, 2)):
                 yield from guesses.of_two_words(*pair)
-        for condition, pair in self._untried(
-            product(self._conditions, combinations(self._words[0], 2))
-        ):
+        pairs = combinations_with_replacement(self._words[0], 2)
+        for condition, pair in self._untried(product(self._conditions, pairs)):
             yield from guesses.selects(condition, *pair)
 
     def long_guesses(self) -> Iterator[Guess]:
@@ -136,8 +153,9 @@ class _Search:
         """Whether any guess was right. Comparisons go first, then what explains most."""
         found, signals = [], self.signals
         for guess in family:
-            self._budget.spend(_WORK_PER_GUESS)
-            classes = enumerate(signals.classes_of(guess.values(), guess.width))
+            values = guess.values()
+            self._budget.spend(_WORK_PER_GUESS * (5 if values.dtype == object else 1))
+            classes = enumerate(signals.classes_of(values, guess.width))
             places = {place: each for place, each in classes if each in signals.classes}
             if places and self._count_new(guess, places.values()) >= _fewest_bits(guess):
                 found.append((guess, places))
@@ -153,17 +171,14 @@ class _Search:
 
     def _count_new(self, guess: Guess, classes: Iterable[bytes]) -> int:
         """The two words of a swap differ only by parities, so a select may find a class again."""
-        return sum(
-            each not in self._explained
-            or (isinstance(guess, Select) and not self._bits.issuperset(self.signals.classes[each]))
-            for each in set(classes)
-        )
+        old = self._bits if isinstance(guess, Select) else self._explained
+        return sum(not old.issuperset(self.signals.classes[each]) for each in set(classes))
 
     def _lift(self, guess: Guess, places: dict[int, bytes]) -> bool:
         signals, graph, fewest = self.signals, self.signals.net, _fewest_bits(guess)
         if self._count_new(guess, places.values()) < fewest:
             return False
-        part, operands = _network_of(guess)
+        part, operands = _network_of(guess), _nodes_in(guess)
         self._budget.spend(20 * (flat := flattened(part)).node_count)
         bits = graph.add_network(flat, [2 * node for node in operands])
         claims = sorted(
@@ -172,28 +187,48 @@ class _Search:
             for node, parity in signals.matches(bits[place])
         )
         exact = {each.node for each in claims if each.parity <= TRUE}
-        if self._explained.issuperset(places.values()) and len(exact - self._bits) < fewest:
+        if (
+            all(each.node in self._explained for each in claims)
+            and len(exact - self._bits) < fewest
+        ):
             return False
-        if isinstance(guess, SumOf) and (len(guess.operands) > 2 or len(guess.terms[0]) > 1):
-            olds = {new: old for *_, (old, new) in reversed(claims)}
-            word = [(olds.get(bit, bit), bit) for bit in bits[: max(places) + 1]]
-            self._prover.learn_sum(word, operands)
-        proved = self._prover.proved([each.pair for each in claims], operands)
+        pairs = [each.pair for each in claims]
+        proved = self._prover.proved(pairs, operands, lambda: self._find_lemmas(guess, bits, pairs))
         claims = [each for each in claims if each.pair in proved]
         if len({each.place for each in claims}) < fewest:
             return False
         results = {x >> 1: (place, x & 1) for place, x in enumerate(bits) if x >> 1 >= self._size}
         for place, parity, node, (old, _) in reversed(claims):
             results[node], bits[place] = (place, parity), old
-            self._explained.add(places[place])
         self._bits |= exact
+        self._explained.update(cone(graph, (each.node for each in claims), set(operands)))
         self.lifts.append(_Lift(part, operands, results))
         if guess.width > 1:
             # Its top bits may have been dropped, or only merged into the gates that read them.
             self._add_word(bits[: (width := claims[-1].place + 1)])
-            if isinstance(guess, SumOf) and 0 < guess.width - width <= 2:
+            if 0 < guess.width - width <= 2:
                 self._add_word(bits)
         return True
+
+    def _find_lemmas(self, guess: Guess, bits: Sequence[int], pairs: Sequence[Pair]) -> None:
+        if isinstance(guess, SumOf):
+            olds = {new: old for old, new in reversed(pairs)}
+            word = [(olds.get(bit, bit), bit) for bit in bits[: bits.index(pairs[-1][1]) + 1]]
+            self._prover.learn_sum(word, _nodes_in(guess))
+        elif isinstance(guess, Applied) and guess.divides:
+            self._prover.learn_steps(self._steps_of_division(*(x.bits for x in guess.operands)))
+
+    def _steps_of_division(self, a: Sequence[int], b: Sequence[int]) -> Iterator[Pair]:
+        """Each remainder is below the divisor, and is what a restoring divider holds."""
+        graph, signals = self.signals.net, self.signals
+        divides = words.any_of(graph, b)
+        inner = [graph.add_and(divides ^ 1, bit) for bit in a]
+        for start in reversed(range(len(a))):
+            quotient, rest = words.divide(graph, a[start:], b)
+            inner += quotient[0], *rest
+            yield words.less_than(graph, rest, b), divides
+        found = {(*match, bit) for bit in inner for match in signals.matches(bit, most=len(inner))}
+        yield from ((graph.add_xor(2 * node, parity), bit) for node, parity, bit in sorted(found))
 
     def _word(self, bits: Sequence[int]) -> Word:
         return Word(bits, False, self.signals.values(bits))
@@ -210,13 +245,15 @@ def _fewest_bits(guess: Guess) -> int:
     return min(guess.width, max(2 * narrowest // 3, _FEWEST_BITS))
 
 
-def _network_of(guess: Guess) -> tuple[Xag, list[int]]:
-    """The operation as a network, and the nodes that are its inputs."""
-    nodes = [*dict.fromkeys(bit >> 1 for word in guess.operands for bit in word.bits if bit > 1)]
-    part = Xag("lifted")
+def _nodes_in(guess: Guess) -> list[int]:
+    return [*dict.fromkeys(bit >> 1 for word in guess.operands for bit in word.bits if bit > 1)]
+
+
+def _network_of(guess: Guess) -> Xag:
+    part, nodes = Xag("lifted"), _nodes_in(guess)
     own = {0: FALSE} | dict(zip(nodes, part.add_input("x", len(nodes)), strict=True))
     numbers = {
         x: Number(tuple(copied(own, bit) for bit in x.bits), x.signed) for x in guess.operands
     }
     part.add_output("y", guess.add_to(part, numbers))
-    return part, nodes
+    return part

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import cache
+from itertools import takewhile
 from typing import Final
 
+from xag2qs._arithmetic.heap import Heap
+from xag2qs._arithmetic.words import all_of
 from xag2qs._logic.cones import cone, fanins, nearest_gates
 from xag2qs._logic.simulation import all_ones, projections, simulate_gates
-from xag2qs._logic.xag import Xag
+from xag2qs._logic.xag import FALSE, Xag
 from xag2qs._optimize.adder_trees.extraction import Operands, extract_sum
 from xag2qs._optimize.diagrams.budget import Budget, OverBudgetError
 from xag2qs._prove.clauses import Encoding
@@ -17,7 +22,9 @@ from xag2qs._prove.sums import ProvedSum, TooManyTermsError
 Pair = tuple[int, int]  # of literals that should be equal
 
 _CONFLICTS: Final = 3_000
-_WORK_PER_CONFLICT: Final = 25
+_CONFLICTS_FOR_A_STEP: Final = 30_000
+_MOST_TERMS_LEFT: Final = 200
+_WORK_PER_CONFLICT: Final = 20
 _GATES_PER_OPERAND: Final = 4
 _LEAVES_AT_ONCE: Final = 15
 
@@ -28,11 +35,15 @@ class LiftProver:
     def __init__(self, net: Xag, budget: Budget) -> None:
         self._net, self._budget, self._encoding = net, budget, Encoding(net, "minisat")
 
-    def proved(self, pairs: Sequence[Pair], operands: Sequence[int]) -> set[Pair]:
-        """SAT takes them in turn. From the first that it cannot decide, all inputs are tried."""
-        proved: set[Pair] = set()
+    def proved(
+        self, pairs: Sequence[Pair], operands: Sequence[int], find_lemmas: Callable[[], None]
+    ) -> set[Pair]:
+        """SAT takes them in turn. From one that even lemmas leave open, all inputs are tried."""
+        proved, lemmas_once = set[Pair](), cache(find_lemmas)
         for index, pair in enumerate(pairs):
-            differs = self._can_differ(self._encoding, pair)
+            if (differs := self._can_differ(self._encoding, pair)) is None:
+                lemmas_once()
+                differs = self._can_differ(self._encoding, pair)
             if differs is None and self._holds_above(pair, operands):
                 proved |= self._learn({pair})
             elif differs is None:
@@ -42,24 +53,43 @@ class LiftProver:
                 proved.add(pair)
         return proved
 
+    def learn_steps(self, pairs: Iterable[Pair]) -> None:
+        """Keep those that hold, of pairs that each lead to the next."""
+        for pair in pairs:
+            if self._can_differ(self._encoding, pair, _CONFLICTS_FOR_A_STEP) is None:
+                break
+
     def learn_sum(self, pairs: Sequence[Pair], operands: Sequence[int]) -> None:
         """Prove by algebra that the two sides of the pairs are words with the same polynomial."""
         net, word = self._net, [old for old, _ in pairs]
         with suppress(OverBudgetError, TooManyTermsError):
-            share = self._budget.share(self._budget.steps // 3)
-            total = extract_sum(net, word, Operands(net, given=operands), share)
-            if total:
-                pairs = pairs[: len(total.word)]
-                ours = ProvedSum(net, [new for _, new in pairs])
-                weights = {min(term): weight for term, weight in ours.terms.items() if term}
-                gates = cone(net, weights, set(operands))
-                ours.add(ours.identity(weights, gates, 10 * len(gates)))
-                self._learn(set(pairs if ours.terms == total.terms else ()))
+            share = self._budget.share(self._budget.steps // 2)
+            if not (theirs := extract_sum(net, word, Operands(net, given=operands), share)):
+                return
+            pairs = pairs[: len(theirs.word)]
+            ours = ProvedSum(net, [new for _, new in pairs])
+            weights = {min(term): weight for term, weight in ours.terms.items() if term}
+            gates = cone(net, weights, set(operands))
+            ours.add(ours.identity(weights, gates, 10 * len(gates)))
+            # Where synthesis has blurred some adders, their terms are left. They must add up to 0.
+            left = Counter(theirs.terms)
+            left.subtract(ours.terms)
+            terms = {term: ours.signed(weight) for term, weight in left.items() if weight}
+            if len(terms) <= _MOST_TERMS_LEFT:
+                heap = Heap(net, len(pairs))
+                for term, weight in terms.items():
+                    heap.add_bit(all_of(net, [2 * node for node in sorted(term)]), weight)
+                zeros = [(bit, FALSE) for bit in heap.total()]
+                proved = self.proved(zeros, [], lambda: None)
+                width = len(list(takewhile(proved.__contains__, zeros)))
+                self._learn(set(pairs[:width]))
 
-    def _can_differ(self, encoding: Encoding, pair: Pair) -> bool | None:
+    def _can_differ(
+        self, encoding: Encoding, pair: Pair, conflicts: int = _CONFLICTS
+    ) -> bool | None:
         solver = encoding.solver
         before = solver.conflicts
-        differs = encoding.can_differ(*pair, _CONFLICTS, self._budget.deadline)
+        differs = encoding.can_differ(*pair, conflicts, self._budget.deadline)
         work = _WORK_PER_CONFLICT * (solver.conflicts - before) + solver.variable_count // 10
         self._budget.spend(50 + work)
         return differs

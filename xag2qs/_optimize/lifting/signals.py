@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from random import Random
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +19,11 @@ from xag2qs._logic.gf2 import Span, set_bits, transposed
 from xag2qs._logic.simulation import Simulation
 from xag2qs._logic.xag import TRUE, Xag
 
-Values = NDArray[np.int64]  # of a word, in each case
+Values = NDArray[Any]  # of a word, in each case
 
 _BLOCK: Final = 256
 CASES: Final = 4 * _BLOCK
-_MOST_MATCHES: Final = 12
+_NARROW: Final = 29  # bits, up to which sums of products fit a machine word
 
 
 class Signals:
@@ -50,15 +50,18 @@ class Signals:
     def classes_of(self, values: Values, width: int) -> list[bytes]:
         """`class_of` each bit of a word that has no gates yet."""
         folded = np.bitwise_xor.reduce(values.reshape(4, _BLOCK))
-        bits = folded & 1 << np.arange(width)[:, None] != 0
+        limbs = [(folded >> low & 2**32 - 1).astype(np.int64) for low in range(0, width, 32)]
+        places = np.arange(width)
+        bits = np.array(limbs)[places // 32] & 1 << places[:, None] % 32 != 0
         return list(np.packbits(bits, 1, "little").view(f"V{_BLOCK // 8}").ravel().tolist())
 
     def values(self, bits: Sequence[int]) -> Values:
-        return np.array(transposed([self.word(bit) for bit in bits], CASES), np.int64)
+        values = transposed([self.word(bit) for bit in bits], CASES)
+        return np.array(values, np.int64 if len(bits) <= _NARROW else object)
 
-    def matches(self, literal: int) -> Iterator[tuple[int, int]]:
+    def matches(self, literal: int, most: int = 12) -> Iterator[tuple[int, int]]:
         """Gates that seem to be `literal` plus a parity, with that parity."""
-        for node in self.classes.get(self.class_of(literal), [])[-_MOST_MATCHES:]:
+        for node in self.classes.get(self.class_of(literal), [])[-most:]:
             if (mask := self._parities.solve(self.word(2 * node) ^ self.word(literal))) is not None:
                 yield node, parity(self.net, (self._terms[index] for index in set_bits(mask)))
 
