@@ -59,7 +59,7 @@ def compile(
     update: Sequence[str] | None = None,
     inverse: Xag | Callable[..., object] | None = None,
     failure_rate: float = 0,
-    fixed: Mapping[str, int | str] | None = None,
+    fixed: Mapping[str, int | str | Sequence[int]] | None = None,
     classical: Sequence[str] | None = None,
     executor: Executor | None = None,
     progress: Callable[[str], None] | None = None,
@@ -73,7 +73,7 @@ def compile(
     - `update` lists the input ports to replace in place, by default all. `inverse` maps the kept
       ports and the outputs back to them, for where the compiler cannot find that itself.
     - `fixed` makes input ports constants, which take no qubits. An integer gives the bits of a
-      port, and text such as "-0.25" or "1, 2, 3" is read by its type.
+      port, a list its items, and text such as "-0.25" or "1, 2, 3" is read by its type.
     - `classical` lists input ports that are classical arguments of the Q# operation, and take no
       qubits either. Costs are then those of the worst value.
     - `strategy` decides how ANDs are put on qubits. "compact" seeks few qubits without repeating an
@@ -151,12 +151,17 @@ def placed(net: Xag, options: Options) -> tuple[Xag, Options]:
     return net, replace(options, inverse=inverse)
 
 
-def _constants(net: Xag, fixed: Mapping[str, int | str]) -> dict[int, int]:
+def _constants(net: Xag, fixed: Mapping[str, int | str | Sequence[int]]) -> dict[int, int]:
     """The value of each fixed input bit, by its position."""
     places = {literal: place for place, literal in enumerate(net.input_literals)} if fixed else {}
     constants: dict[int, int] = {}
     for port in ports_named(fixed, net.input_ports, "input"):
-        bits = port_bits(fixed[port.name], type_of(net, port), f"port {port.name}")
+        type, value = type_of(net, port), fixed[port.name]
+        if isinstance(value, list | tuple):
+            if any(isinstance(item, str) for item in value):
+                raise UsageError(f"port {port.name} is fixed twice; only a search takes several")
+            value = ", ".join(map(str, value))
+        bits = port_bits(value, type, f"port {port.name}")
         constants.update(
             zip(map(places.__getitem__, port.literals), bits_of(bits, port.width), strict=True)
         )

@@ -46,7 +46,7 @@ class Options:
     update: Sequence[str] | None = None
     inverse: Xag | None = None
     failure_rate: float = 0
-    fixed: Mapping[str, int | str] | None = field(default=None, hash=False)
+    fixed: Mapping[str, int | str | Sequence[int]] | None = field(default=None, hash=False)
     classical: Sequence[str] | None = None
 
     def __post_init__(self) -> None:

@@ -114,11 +114,13 @@ def test_the_tests_of_a_project_pass_and_see_a_fault(tmp_path):
     def run():
         run_tests(context=qdk.Context(project_root=str(tmp_path)), seed=1)
 
-    xag2qs.compile(above_square, classical=["root"], kind="compute").write(tmp_path)
+    def less(limit: Int[2], x: UInt[2]) -> Bit:
+        return x < limit + 2
+
+    xag2qs.compile(less, classical=["limit"], kind="compute").write(tmp_path)
     run()
-    net = xag2qs.from_function(above_square)
-    xag2qs.verify_qsharp(tmp_path, net, kind="compute", classical=["root"])
-    code = tmp_path / "src/Oracles/AboveSquare.qs"
+    xag2qs.verify_qsharp(tmp_path, xag2qs.from_function(less), kind="compute", classical=["limit"])
+    code = tmp_path / "src/Oracles/Less.qs"
     code.write_text(code.read_text("utf-8").replace("if condition", "if not condition"), "utf-8")
     with pytest.raises(RuntimeError):
         run()

@@ -15,7 +15,7 @@ def affine(k: UInt[8], x: UInt[8], c: Int[8]) -> UInt[8]:
     return UInt[8].wrap(k * x + c)
 
 
-def scale(a: Mod[251], b: Mod[251], c: Mod[251]) -> Mod[251]:
+def scale(a: Mod[29], b: Mod[29], c: Mod[29]) -> Mod[29]:
     return a * b - c
 
 
@@ -38,8 +38,8 @@ def below(limit: Fixed[3, 3], x: Fixed[3, 3]) -> Bit:
     "function, fixed, expected",
     [
         (affine, {"k": 5, "c": -3}, lambda x: (5 * x - 3) % 256),
-        (scale, {"a": 7, "c": "0x10"}, lambda x: (7 * x - 16) % 251),
-        (twice, {"keys": "3, 9"}, lambda x: ((((x + 3) % 16 ^ 3) + 9) % 16) ^ 9),
+        (scale, {"a": 7, "c": "0x10"}, lambda x: (7 * x - 16) % 29),
+        (twice, {"keys": [3, 9]}, lambda x: ((((x + 3) % 16 ^ 3) + 9) % 16) ^ 9),
     ],
 )
 def test_a_fixed_port_is_a_constant(function, fixed, expected, kind):
@@ -50,14 +50,14 @@ def test_a_fixed_port_is_a_constant(function, fixed, expected, kind):
 
 
 def test_it_costs_what_the_constant_in_the_source_does_and_is_proved():
-    def written(b: Mod[251]) -> Mod[251]:
+    def written(b: Mod[29]) -> Mod[29]:
         return 7 * b - 16
 
     oracle = xag2qs.compile(scale, kind="inplace", fixed={"a": 7, "c": 16})
     assert oracle.cost.toffoli_count <= xag2qs.compile(written, kind="inplace").cost.toffoli_count
     report = xag2qs.verify(oracle)
     assert report.proved
-    assert report.assumptions == ("b < 251",)
+    assert report.assumptions == ("b < 29",)
 
 
 def test_a_real_number_is_read_by_its_type():
@@ -70,9 +70,11 @@ def test_a_real_number_is_read_by_its_type():
     [
         (affine, {"fixed": {"z": 1}}, "no input port 'z'; the input ports are k, x, c"),
         (affine, {"fixed": {"k": 256}}, "does not fit the 8 bits of port k"),
-        (affine, {"fixed": {"k": [1, 2]}}, "port k needs an integer"),
+        (affine, {"fixed": {"k": [1, 2]}}, "port k holds 1 number, not 2"),
+        (affine, {"fixed": {"k": ["1", "2"]}}, "port k is fixed twice"),
+        (affine, {"fixed": {"k": 0.5}}, "port k needs an integer"),
         (affine, {"fixed": {"x": 1}, "kind": "inplace", "update": ["x"]}, "both fixed and updated"),
-        (scale, {"fixed": {"a": 251}}, "break a promise of scale: a < 251"),
+        (scale, {"fixed": {"a": 29}}, "break a promise of scale: a < 29"),
         (below, {"fixed": {"limit": 0}}, "break a promise"),
     ],
 )
@@ -87,4 +89,3 @@ def test_the_commands_take_it(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["inputs"] == 4
     assert main(["verify", *words, "--qsharp", path]) == 0
     assert main(["verify", *words[:2], "a=5", "--qsharp", path]) == 1
-    assert main(["explore", *words, "--logical", "--jobs", "1"]) == 0

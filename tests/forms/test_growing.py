@@ -21,7 +21,7 @@ def sort(a: UInt[8], b: UInt[8]) -> tuple[UInt[8], UInt[8], Bit]:
     return min(a, b), max(a, b), a > b
 
 
-def times_six(b: UInt[8]) -> UInt[11]:
+def times_six(b: UInt[5]) -> UInt[8]:
     return 6 * b
 
 

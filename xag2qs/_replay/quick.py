@@ -55,7 +55,9 @@ class _QuickCheck:
         self._done: set[Operation] = set()
         source = aligned(source, network) if network.calls else source
         self._sources = {network: source}  # by the optimised block
-        pending = [(source, network)] if lines_up and network.calls and network is not source else []
+        pending = (
+            [(source, network)] if lines_up and network.calls and network is not source else []
+        )
         while pending:
             for block, optimised in paired_blocks(*pending.pop()) or ():
                 if optimised not in self._sources:

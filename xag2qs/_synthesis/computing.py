@@ -11,6 +11,7 @@ from xag2qs._circuit.circuit import Circuit
 from xag2qs._circuit.cost import toffoli_count
 from xag2qs._circuit.task import Task
 from xag2qs._errors import LimitError
+from xag2qs._logic.xag import Xag
 from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.contest import Goal, Objective
 from xag2qs._synthesis.planners.routing.planner import holding_circuits
@@ -34,20 +35,27 @@ class Pair(Routine):
 
 
 def computing_pair(
-    task: Task, goal: Goal, chooser: Chooser, fresh: Callable[[], Routine]
-) -> Routine:
-    """All garbage is kept if that fits. Else some calls clear theirs, or `fresh` leaves none."""
-    blocks = chooser.blocks
-    pairs: list[Routine] = []
+    net: Xag, task: Task, goal: Goal, chooser: Chooser, fresh: Callable[[], tuple[Xag, Pair]]
+) -> tuple[Xag, Routine]:
+    """All garbage is kept if that fits. Else some calls clear theirs, or `fresh` leaves none.
+
+    The task is that of `net`. The result has the network that the pair follows.
+    """
+    blocks, nets = chooser.blocks, dict[Routine, Xag]()
     if goal.qubits == math.inf or blocks.router(task.net).fewest_wires <= goal.qubits:
-        pairs.append(Pair.of(*holding_circuits(task, blocks.holding_calls(task.net), True)))
-    fits = any(pair.qubits <= goal.qubits for pair in pairs)
-    # One layer of ANDs is measured out with no garbage at all.
-    if fits and goal.objective is Objective.TOFFOLIS and task.net.and_depth > 1:
-        return pairs[0]
-    pairs = pairs if fits else []
-    if not fits and task.net.calls and (circuits := blocks.holding_within(task, goal.qubits)):
-        pairs.append(Pair.of(*circuits))
-    with suppress(*[LimitError] * bool(pairs)):
-        pairs.append(fresh())
-    return goal.best(pairs)
+        pair = Pair.of(*holding_circuits(task, blocks.holding_calls(task.net), True))
+        nets |= {pair: net} if pair.qubits <= goal.qubits else {}
+        # One layer of ANDs is measured out with no garbage at all.
+        if nets and goal.objective is Objective.TOFFOLIS and task.net.and_depth > 1:
+            return net, pair
+    if not nets:
+        from xag2qs._optimize.sboxes import with_sboxes_called
+
+        called = net if task.net.calls else with_sboxes_called(net)
+        task = task if called is net else chooser.task(called, task.role)
+        if task.net.calls and (circuits := blocks.holding_within(task, goal.qubits)):
+            nets[Pair.of(*circuits)] = called
+    with suppress(*[LimitError] * bool(nets)):
+        followed, pair = fresh()
+        nets[pair] = followed
+    return nets[best := goal.best(nets)], best

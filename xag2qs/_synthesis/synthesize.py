@@ -106,16 +106,13 @@ def _goal_of(options: Options) -> Goal:
 def _with_garbage(
     plain: Xag, forms: Sequence[Xag], source: Xag, signature: Signature, chooser: Chooser
 ) -> tuple[Xag, Circuit, Makers]:
-    nets: dict[Routine, Xag] = {}
-
-    def fresh() -> Routine:
+    def fresh() -> tuple[Xag, Pair]:
         net, body, makers = _chosen(plain, forms, source, signature, chooser)
-        nets[pair := Pair.of(body, makers[ADJOINT]())] = net
-        return pair
+        return net, Pair.of(body, makers[ADJOINT]())
 
     task = chooser.task(_opened(plain), Role.CREATED)
-    best = computing_pair(task, _goal_of(chooser.options), chooser, fresh)
-    return nets.get(best, plain), best.body, {ADJOINT: lambda: best.adjoint}
+    net, best = computing_pair(plain, task, _goal_of(chooser.options), chooser, fresh)
+    return net, best.body, {ADJOINT: lambda: best.adjoint}
 
 
 def _growing(

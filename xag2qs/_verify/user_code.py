@@ -44,7 +44,7 @@ def verify_qsharp(
     seed: int = 0,
     time_limit: float | None = None,
     update: Sequence[str] | None = None,
-    fixed: Mapping[str, int | str] | None = None,
+    fixed: Mapping[str, int | str | Sequence[int]] | None = None,
     classical: Sequence[str] | None = None,
 ) -> Verification:
     """Check the operation `name` of the Q# file or project folder `path` against `net`.

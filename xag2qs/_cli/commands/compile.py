@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from xag2qs._circuit.steering import arguments_refused
+from xag2qs._circuit.cost import toffoli_count
+from xag2qs._circuit.program import ADJOINT
+from xag2qs._circuit.steering import arguments_refused, on_qubits
 from xag2qs._cli import options
 from xag2qs._cli.command import Command, Report
 from xag2qs._cli.inputs import protect_input, read_network
@@ -93,6 +95,12 @@ def _cost_lines(oracle: Oracle) -> list[str]:
         ("CNOTs", cost.cnot_count),
         ("measurements", cost.measurements),
     ]
+    if oracle.options.kind == "compute" and (adjoint := oracle._program.form(ADJOINT)):
+        garbage = oracle._program.signature.garbage_width
+        rows += [
+            ("garbage qubits", garbage),
+            ("ANDs of the adjoint", toffoli_count(on_qubits(adjoint))),
+        ]
     return [headline(oracle), *columns(rows)]
 
 
