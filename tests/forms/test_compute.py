@@ -103,3 +103,8 @@ def test_the_sizes_are_functions(kind, outputs):
     context = qdk.Context()
     xag2qs.compile(adder(3), kind=kind).load(context)
     assert context.eval("(AdderInputSize(), AdderOutputSize())") == (6, outputs)
+
+
+def test_a_front_would_hide_the_adjoint_and_is_refused():
+    with pytest.raises(xag2qs.UsageError, match="explore kind 'xor'"):
+        xag2qs.explore(adder(3), kind="compute")

@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from xag2qs._compile import optimised_networks, placed, traced
+from xag2qs._errors import UsageError
 from xag2qs._explore.front import Front
 from xag2qs._export.qsharp.names import operation_name
 from xag2qs._logic.xag import Xag
@@ -62,6 +63,11 @@ def explore(
     if callable(keywords.get("inverse")):
         keywords["inverse"] = traced(keywords["inverse"])
     options = Options(**keywords)
+    if options.kind == "compute":
+        raise UsageError(
+            "a front compares single calls, and for kind 'compute' it is the adjoint that pays for "
+            "a cap; explore kind 'xor', which computes and clears, or compile with --max-qubits"
+        )
     net, options = placed(traced(net), options)
     check_integer("points", points, 2)
     check_executor(executor)
