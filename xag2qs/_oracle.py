@@ -81,24 +81,33 @@ class Oracle:
         with collector_paused():
             return single_file(self._program)
 
-    def qir(self, *, library: bool = False) -> bytes:
+    def qir(self, *, library: bool = False, functions: bool = False) -> bytes:
         """QIR 2 bitcode, whose entry point applies the oracle to the input `options.prepare`.
 
         With `library`, the module has no entry point, and defines the oracle as a function
-        `<name>__body(x, y, ancillas, result)` for other modules to link.
+        `<name>__body(x, y, ancillas, result)` for other modules to link. With `functions`,
+        operations stay functions and repeats stay loops, which the target must support.
         """
         from xag2qs._export.qir.module import qir_bitcode
 
         with collector_paused():
-            return qir_bitcode(self._program, self.options.prepare, library=library)
+            return qir_bitcode(
+                self._program, self.options.prepare, library=library, functions=functions
+            )
 
-    def qir_text(self, *, version: int = 2, library: bool = False) -> str:
+    def qir_text(self, *, version: int = 2, library: bool = False, functions: bool = False) -> str:
         """The module of `qir` as LLVM text: version 2 has opaque pointers, 1 typed ones."""
         from xag2qs._export.qir.module import qir_text
 
         check_choice("the QIR version", version, QIR_VERSIONS)
         with collector_paused():
-            return qir_text(self._program, self.options.prepare, version=version, library=library)
+            return qir_text(
+                self._program,
+                self.options.prepare,
+                version=version,
+                library=library,
+                functions=functions,
+            )
 
     def qasm(self, *, library: bool = False) -> str:
         """An OpenQASM 3 program that applies the oracle to the input `options.prepare`.
@@ -118,23 +127,31 @@ class Oracle:
         return load_program(self._program, context)
 
     def write(
-        self, path: str | os.PathLike[str], *, version: int | None = None, library: bool = False
+        self,
+        path: str | os.PathLike[str],
+        *,
+        version: int | None = None,
+        library: bool = False,
+        functions: bool = False,
     ) -> None:
         """Write a Q# project folder or, by suffix, `.qs`, QIR (`.bc`, `.ll`), `.qasm` or `.kmx`.
 
-        `version` is for QIR, and `library` for QIR and OpenQASM: see `qir_text` and `qasm`.
+        `version` and `functions` are for QIR, and `library` for QIR and OpenQASM: see `qir`,
+        `qir_text` and `qasm`.
 
         The output appears whole or not at all. Raises `UsageError` for an unknown suffix, and
         `OutputError` if `path` cannot be written, or is a folder in which it would replace
         files that it did not write, or that were edited.
         """
-        suffix = check_output_path(path, version=version, library=library)
+        suffix = check_output_path(path, version=version, library=library, functions=functions)
         if suffix == ".qs":
             write_file(path, self.qsharp())
         elif suffix == ".bc":
-            write_file(path, self.qir(library=library))
+            write_file(path, self.qir(library=library, functions=functions))
         elif suffix == ".ll":
-            write_file(path, self.qir_text(version=version or 2, library=library))
+            write_file(
+                path, self.qir_text(version=version or 2, library=library, functions=functions)
+            )
         elif suffix == ".qasm":
             write_file(path, self.qasm(library=library))
         elif suffix == ".kmx":
@@ -191,7 +208,11 @@ def check_oracle(oracle: object) -> None:
 
 
 def check_output_path(
-    path: str | os.PathLike[str], *, version: int | None = None, library: bool = False
+    path: str | os.PathLike[str],
+    *,
+    version: int | None = None,
+    library: bool = False,
+    functions: bool = False,
 ) -> str:
     """The suffix that chooses the form of the output, which the options for QIR must suit."""
     suffix = output_suffix(path)
@@ -205,6 +226,8 @@ def check_output_path(
         check_choice("the QIR version", version, QIR_VERSIONS)
     if version is not None and suffix not in (".bc", ".ll"):
         raise UsageError(f"{name}: a QIR version applies only to QIR output; use .bc or .ll")
+    if functions and suffix not in (".bc", ".ll"):
+        raise UsageError(f"{name}: the form with functions applies only to QIR; use .bc or .ll")
     if library and suffix not in (".bc", ".ll", ".qasm"):
         raise UsageError(
             f"{name}: the library form applies only to QIR and OpenQASM; use .bc, .ll or .qasm"

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from xag2qs._cli.progress import status_line
 from xag2qs._cli.qir_options import qir_keywords
+from xag2qs._errors import UsageError
 from xag2qs._files import output_suffix
 from xag2qs._library import check_library_path, write_library
 from xag2qs._oracle import Oracle, check_output_path, write_oracles
@@ -25,6 +26,11 @@ def check_output(arguments: Namespace) -> None:
     check_output_path(arguments.output, **qir_keywords(arguments))
     if len(arguments.files) > 1:
         check_library_path(arguments.output)
+        if output_suffix(arguments.output) and not arguments.qir_library:
+            raise UsageError(
+                f"{arguments.output}: a library of oracles is a Q# project folder, and a QIR "
+                "program runs only one; leave out the suffix, or add --qir-library"
+            )
 
 
 def write_output(arguments: Namespace, oracles: Sequence[Oracle]) -> list[str]:
@@ -34,7 +40,9 @@ def write_output(arguments: Namespace, oracles: Sequence[Oracle]) -> list[str]:
         if not output_suffix(output):
             return write_oracles(oracles, output, command_of(arguments))
         if len(oracles) > 1:
-            write_library(oracles, output)
+            write_library(
+                oracles, output, version=arguments.qir_version, functions=arguments.qir_functions
+            )
         else:
             oracles[0].write(output, **qir_keywords(arguments))
     return []

@@ -15,6 +15,7 @@ _QIR_SUFFIXES = (".bc", ".ll")
 class QirKeywords(TypedDict):
     version: int | None
     library: bool
+    functions: bool
 
 
 def add_qir_options(parser: ArgumentParser) -> None:
@@ -29,7 +30,12 @@ def add_qir_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--qir-library",
         action="store_true",
-        help="define the oracle as a function for other modules to link, with no entry point",
+        help="define each oracle as a function for other modules to link, with no entry point",
+    )
+    group.add_argument(
+        "--qir-functions",
+        action="store_true",
+        help="keep operations as functions and repeats as loops, for a module of any size",
     )
     group.add_argument(
         "--qasm-library",
@@ -46,14 +52,22 @@ def qir_keywords(arguments: Namespace) -> QirKeywords:
         raise UsageError(
             f"{output}: --qir-library applies only to QIR output; use .bc or .ll{hint}"
         )
+    if arguments.qir_functions and suffix not in _QIR_SUFFIXES:
+        raise UsageError(f"{output}: --qir-functions applies only to QIR output; use .bc or .ll")
     if arguments.qasm_library and suffix != ".qasm":
         raise UsageError(f"{output}: --qasm-library applies only to OpenQASM output; use .qasm")
     library = arguments.qir_library or arguments.qasm_library
-    return {"version": arguments.qir_version, "library": library}
+    return {
+        "version": arguments.qir_version,
+        "library": library,
+        "functions": arguments.qir_functions,
+    }
 
 
 def qir_notes(arguments: Namespace) -> list[str]:
     """What to tell a user who has written QIR without choosing its version."""
     if output_suffix(arguments.output) not in _QIR_SUFFIXES or arguments.qir_version:
         return []
+    if getattr(arguments, "qir_functions", False):
+        return []  # Azure Quantum's targets have no functions or loops in either version.
     return ["This is QIR 2. Azure Quantum's targets need QIR 1: write .ll with --qir-version 1."]

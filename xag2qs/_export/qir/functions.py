@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Final
 
@@ -41,6 +42,8 @@ class Function:
     recorded: list[int] | None = None
     alias: str | None = None  # another name for a library's function
     garbage: int | None = None  # the last wires of y, which are an array of their own
+    callee: str | None = None  # an internal function that it calls on all its qubits
+    later: Sequence[Operation] = ()  # what follows that call
 
     @property
     def is_entry_point(self) -> bool:
@@ -52,4 +55,4 @@ class Function:
         circuit = self.circuit
         garbage = {} if self.garbage is None else {"garbage": self.garbage}
         y = circuit.outputs - (self.garbage or 0)
-        return {"x": circuit.inputs, "y": y, **garbage, "ancillas": circuit.ancillas}
+        return {"x": circuit.inputs, "y": y, **garbage, "ancillas": circuit.peak_ancillas}
