@@ -108,3 +108,15 @@ def test_the_sizes_are_functions(kind, outputs):
 def test_a_front_would_hide_the_adjoint_and_is_refused():
     with pytest.raises(xag2qs.UsageError, match="explore kind 'xor'"):
         xag2qs.explore(adder(3), kind="compute")
+
+
+def test_a_unitary_sum_of_products_leaves_no_stray_sign():
+    @xag2qs.block
+    def products(x: xag2qs.UInt[4]) -> xag2qs.Bit:
+        return x[0] & x[1] ^ x[2] & x[3]
+
+    def both(a: xag2qs.UInt[4], b: xag2qs.UInt[4]) -> xag2qs.Bit:
+        return products(a) & products(b)
+
+    replay(computed(products, profile="base"))
+    replay(xag2qs.compile(both, profile="base"))

@@ -66,7 +66,7 @@ class Router:
     def plan(self, task: Task) -> Plan:
         # Without measurement, ANDs that share a row run one after another.
         if self._strategy in _BASELINES or (self._levels and not task.measures):
-            return partial(follow_route, self._route_on_own_rows(read_only=not task.writes))
+            return partial(follow_route, self.route_on_own_rows(read_only=not task.writes))
         if task.measures and self._dense_products:
             return self._dense_products
         if task.measures and not self._levels and is_plain_table(self._net):
@@ -122,7 +122,7 @@ class Router:
         frame = kind(net.input_count + len(rows.ands), tolerance)
         return find_route(net, gates, rows, frame, self._operations, self._levels, self._holds)
 
-    def _route_on_own_rows(self, read_only: bool) -> Route:
+    def route_on_own_rows(self, read_only: bool) -> Route:
         if read_only not in self._own_routes:
             frame = _BASELINES.get(self._strategy, SparseFrame)
             self._own_routes[read_only] = self._route(read_only, frame)
@@ -147,6 +147,12 @@ def holding_circuits(
     if is_table and (circuits := holding_lookup(task, task.net.and_count + 1)):
         return circuits
     router = Router(task.net, "compact", operations, holds=True)
-    return there_and_back(
-        router.route if spends_wires else router.sparse_route(SparseFrame, math.inf), task
+    route = router.route if spends_wires else router.sparse_route(SparseFrame, math.inf)
+    circuits = there_and_back(route, task)
+    # A unitary AND that lands on another leaves a sign, which only a circuit with garbage may.
+    has_sign = (
+        not task.measures and task.and_gate == "t" and max(route.rows.sizes.values(), default=1) > 1
     )
+    if has_sign and circuits[0].outputs == task.net.output_count:
+        return there_and_back(router.route_on_own_rows(read_only=False), task)
+    return circuits
