@@ -81,7 +81,7 @@ def test_the_front_is_that_of_qre_on_the_emitted_code(
         max_error=machine.error_budget,
         use_graph=False,
     )
-    physical = xag2qs.estimate(oracle, machine=machine).physical
+    physical = xag2qs.estimate(oracle, machine=replace(machine, factory="round_based")).physical
     theirs = sorted((entry.qubits, entry.runtime) for entry in table)
     assert [(point.qubits, point.runtime_ns) for point in physical.front] == theirs
     assert physical.volume == min(qubits * time for qubits, time in theirs)
@@ -98,7 +98,8 @@ def test_clifford_oracles_need_no_factory():
 
 def test_a_tiny_oracle_waits_for_its_factory_on_the_code_that_it_needs():
     majority = xag2qs.compile(xag2qs.read(SAMPLES / "majority.v"))
-    physical = xag2qs.estimate(majority, machine=Machine(error_budget=1e-9)).physical
+    machine = Machine(error_budget=1e-9, factory="round_based")
+    physical = xag2qs.estimate(majority, machine=machine).physical
     assert physical.code_distance == 21 and physical.error <= 1e-9
     assert max(point.code_distance for point in physical.front) <= 25
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from dataclasses import fields
 
-from xag2qs._estimate.machine import ARCHITECTURES, CODES, Machine
+from xag2qs._estimate.machine import ARCHITECTURES, CODES, FACTORIES, Machine
 
 
 def add_machine_options(parser: ArgumentParser) -> _ArgumentGroup:
@@ -17,6 +17,11 @@ def add_machine_options(parser: ArgumentParser) -> _ArgumentGroup:
         "--code",
         choices=CODES,
         help="the error-correcting code (default: three_aux for majorana, else surface)",
+    )
+    group.add_argument(
+        "--factory",
+        choices=FACTORIES,
+        help="how magic states are made (default: best, which tries each kind)",
     )
     group.add_argument(
         "--error-budget",

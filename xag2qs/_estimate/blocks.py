@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from xag2qs._circuit.calls import operations_of, run_counts
 from xag2qs._circuit.circuit import Circuit
 from xag2qs._circuit.cost import Cost, count_cost
 from xag2qs._circuit.signature import Kind
+from xag2qs._estimate.forms import cost_summary
 from xag2qs._estimate.units import LABELS
 from xag2qs._text import Cell, Document, block_table
 
@@ -30,7 +31,7 @@ class BlockCost:
     def summary(self) -> dict[str, object]:
         """All figures, as `--json` prints them."""
         own = {key: value for key, value in vars(self).items() if key != "cost"}
-        return {**own, **asdict(self.cost), "toffoli_count": self.cost.toffoli_count}
+        return {**own, **cost_summary(self.cost)}
 
 
 def block_costs(circuit: Circuit) -> tuple[BlockCost, ...]:

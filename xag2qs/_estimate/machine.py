@@ -10,9 +10,11 @@ from xag2qs._options import check_choice, check_integer
 
 Architecture = Literal["gate_based", "majorana", "neutral_atom"]
 Code = Literal["surface", "surface_low_move", "three_aux"]
+Factory = Literal["best", "round_based", "litinski", "cultivation"]
 
 ARCHITECTURES: Final[tuple[str, ...]] = get_args(Architecture)
 CODES: Final[tuple[str, ...]] = get_args(Code)
+FACTORIES: Final[tuple[Factory, ...]] = get_args(Factory)
 
 
 class _Hardware(NamedTuple):
@@ -29,6 +31,8 @@ _HARDWARE: Final = {
 }
 _MAJORANA_RATES: Final = (1e-4, 1e-5, 1e-6)
 _THRESHOLD: Final = 0.01
+# Up to here, qre has the tables of Litinski (2019) and of Gidney, Shutty and Jones (2024).
+_MOST_TABULATED_RATE: Final = 1e-3
 _LONGEST_NS: Final = 10**9
 
 
@@ -37,6 +41,7 @@ class Machine:
     """Hardware, its error-correcting code, and the accepted chance that a whole run fails.
 
     A field left at None takes the architecture's default; `resolved` shows which that is.
+    `factory` is how magic states are made; "best" tries each kind that suits the hardware.
     """
 
     architecture: Architecture = "gate_based"
@@ -45,6 +50,7 @@ class Machine:
     error_rate: float | None = None
     gate_time_ns: int | None = None
     measurement_time_ns: int | None = None
+    factory: Factory = "best"
 
     def __post_init__(self) -> None:
         check_choice("architecture", self.architecture, ARCHITECTURES)
@@ -71,6 +77,16 @@ class Machine:
                 )
             if self.error_rate is not None:
                 check_choice("the error_rate of 'majorana'", self.error_rate, _MAJORANA_RATES)
+        check_choice("factory", self.factory, FACTORIES)
+        if self.factory not in ("best", *self._suitable_factories()):
+            raise UsageError(
+                f"factory {self.factory!r} needs physical gates with an error rate of at most "
+                f"{_MOST_TABULATED_RATE:g}; on this machine, use 'best' or 'round_based'"
+            )
+
+    def _suitable_factories(self) -> tuple[Factory, ...]:
+        has_tables = (self.error_rate or 0) <= _MOST_TABULATED_RATE
+        return FACTORIES[1:] if has_tables and self.architecture != "majorana" else ("round_based",)
 
     def resolved(self) -> Machine:
         """The same machine with the architecture's defaults filled in."""
@@ -82,6 +98,7 @@ class Machine:
             error_rate=self.error_rate or hardware.error_rate,
             gate_time_ns=self.gate_time_ns or hardware.gate_time_ns,
             measurement_time_ns=self.measurement_time_ns or hardware.measurement_time_ns,
+            factory=self.factory,
         )
 
     def __str__(self) -> str:
@@ -90,7 +107,12 @@ class Machine:
         return (
             f"{own.architecture} ({gates}{own.measurement_time_ns:,} ns measurements, error rate "
             f"{own.error_rate:g}), {own.code} code, error budget {own.error_budget:g}"
-        )
+        ) + f", {self.factory} factories" * (self.factory != "best")
+
+
+def factories_of(machine: Machine) -> tuple[Factory, ...]:
+    """The kinds to try."""
+    return machine._suitable_factories() if machine.factory == "best" else (machine.factory,)
 
 
 def check_machine(machine: object) -> None:

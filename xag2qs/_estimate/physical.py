@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import NamedTuple
 
-from xag2qs._estimate.machine import Machine
+from xag2qs._estimate.machine import Factory, Machine
 from xag2qs._estimate.units import duration, power, qubit_seconds
 from xag2qs._text import Cell, Document, document_html
 
@@ -25,7 +25,11 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class PhysicalCost:
-    """One way to run a program. `qubits` includes the `factory_qubits` that make T states."""
+    """One way to run a program. `qubits` includes the `factory_qubits` that make magic states.
+
+    `factory` is their kind, or None if there are none. With `ccz_states`, a CCZ gate takes a state
+    of its own, and else four T states.
+    """
 
     qubits: int
     runtime_ns: int
@@ -33,6 +37,8 @@ class PhysicalCost:
     code_distance: int
     factories: int
     factory_qubits: int
+    factory: Factory | None = None
+    ccz_states: bool = False
 
     @property
     def volume(self) -> int:
@@ -64,12 +70,13 @@ def physical_document(physical: PhysicalEstimate | None) -> Document:
     if physical is None:
         return []
     rows: list[list[Cell]] = [
-        ["", "physical qubits", "run time", "qubit-seconds", "distance", "T factories", "error"]
+        ["", "physical qubits", "run time", "qubit-seconds", "distance", "factories", "", "error"]
     ]
     for point in physical.front:
         mark = "*" if point.qubits == physical.qubits else ""
         times = [duration(point.runtime_ns), qubit_seconds(point.volume)]
-        details: list[Cell] = [point.code_distance, point.factories, f"{point.error:.2g}"]
+        kind = (point.factory or "") + ", CCZ states" * point.ccz_states
+        details: list[Cell] = [point.code_distance, point.factories, kind, f"{point.error:.2g}"]
         rows.append([mark, point.qubits, *times, *details])
     document: Document = ["", f"On {physical.machine}:", rows]
     document.append("* has the least qubits times run time on the front of qdk.qre.")

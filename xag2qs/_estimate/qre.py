@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import io
 import math
-import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
-from dataclasses import asdict
+from contextlib import redirect_stdout
+from dataclasses import asdict, replace
 from fractions import Fraction
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from xag2qs._errors import LimitError
-from xag2qs._estimate.binomial import binomial_quantile
-from xag2qs._estimate.machine import Machine
+from xag2qs._estimate.factories import supplies, terminating_quantile
+from xag2qs._estimate.machine import Factory, Machine, factories_of
 from xag2qs._estimate.physical import Counts, PhysicalCost, PhysicalEstimate
 from xag2qs._qdk import decline_telemetry
 
@@ -45,17 +41,25 @@ def estimate_physical(counts: Counts, machine: Machine) -> PhysicalEstimate:
     slices = max(1, -(-_cycles(counts) // _MOST_CYCLES))
     part = Counts(counts.qubits, *(-(-count // slices) for count in counts[1:]))
     budget = float(Fraction(machine.error_budget) / slices)
-    for distances in _searches(part, machine, budget):
-        if entries := _run(part, machine, budget, distances):
-            points = (_point(entry, part, slices) for entry in entries)
-            front = tuple(sorted(points, key=lambda point: point.qubits))
-            best = min(front, key=lambda point: point.volume)
-            return PhysicalEstimate(**asdict(best), machine=machine, slices=slices, front=front)
-    raise LimitError(
-        f"the error budget {machine.error_budget:g} cannot be met at error rate "
-        f"{machine.error_rate:g}, with code distances up to {_MOST_DISTANCE} and three rounds of "
-        "distillation; raise the budget or lower the error rate"
-    )
+    searches, points = _searches(part, machine, budget), list[PhysicalCost]()
+    for factory in factories_of(machine) if part.t_count or part.ccz_count else [None]:
+        found = (_run(part, machine, budget, distances, factory) for distances in searches)
+        points += next(filter(None, found), ())
+    if not points:
+        ways = {"best": "any factory", "round_based": "three rounds of distillation"}
+        raise LimitError(
+            f"the error budget {machine.error_budget:g} cannot be met at error rate "
+            f"{machine.error_rate:g}, with code distances up to {_MOST_DISTANCE} and "
+            f"{ways.get(machine.factory, f'the factory {machine.factory!r}')}; raise the budget or "
+            "lower the error rate" + ", or use the factory 'best'" * (machine.factory not in ways)
+        )
+    front: list[PhysicalCost] = []
+    for point in sorted(points, key=lambda point: (point.qubits, point.runtime_ns, point.error)):
+        runtime, error = point.runtime_ns * slices, float(Fraction(point.error) * slices)
+        if not front or runtime < front[-1].runtime_ns:
+            front.append(replace(point, runtime_ns=runtime, error=error))
+    best = min(front, key=lambda point: point.volume)
+    return PhysicalEstimate(**asdict(best), machine=machine, slices=slices, front=tuple(front))
 
 
 def _searches(counts: Counts, machine: Machine, budget: float) -> list[_Distances]:
@@ -79,45 +83,47 @@ def _searches(counts: Counts, machine: Machine, budget: float) -> list[_Distance
 
 def _least_distance(qubits: int, cycles: int, machine: Machine, budget: float) -> int | None:
     idle, every = Counts(qubits, 0, 0, cycles), _Distances(range(3, _MOST_DISTANCE + 1, 2))
-    entries = _run(idle, machine, budget, every) if budget else []
-    return min((_point(entry, idle, 1).code_distance for entry in entries), default=None)
+    points = _run(idle, machine, budget, every) if budget else []
+    return min((point.code_distance for point in points), default=None)
 
 
 def _cycles(counts: Counts) -> int:
     return counts.t_count + 3 * counts.ccz_count + counts.measurements
 
 
-def _run(counts: Counts, machine: Machine, budget: float, distances: _Distances) -> list[Any]:
+def _run(
+    counts: Counts,
+    machine: Machine,
+    budget: float,
+    distances: _Distances,
+    factory: Factory | None = None,
+) -> list[PhysicalCost]:
     decline_telemetry()
     from qdk import qre
-    from qdk.qre.models import RoundBasedFactory
 
-    application = _application(counts)
-    instructions = _code(machine, list(distances.run))
-    if counts.t_count or counts.ccz_count:
-        widest = distances.widest_factory
-        stride = 2 * max(1, math.ceil((widest - _DEFAULT_DISTANCE) / (2 * _WIDE_DISTANCES)))
-        wide = range(widest, _DEFAULT_DISTANCE, -stride)
-        instructions *= RoundBasedFactory.q(
-            code_query=_code(machine, [*range(3, _DEFAULT_DISTANCE + 1, 2), *reversed(wide)]),
-            use_cache=False,
-            # It creates this folder even with no cache, so name one that exists.
-            cache_dir=Path(tempfile.gettempdir()),
-        )
-    # There are no rotations, so one precision for them will do.
-    layout = qre.PSSPC.q(num_ts_per_rotation=20, ccx_magic_states=False)
-    layout *= qre.LatticeSurgery.q(slow_down_factor=_slow_downs(counts))
-    # It prints advice when it finds nothing.
-    with redirect_stdout(io.StringIO()), _terminating_quantile():
-        # Its graph search is no faster here, and may miss points of the front.
-        table = qre.estimate(
-            application, _hardware(machine), instructions, layout, max_error=budget, use_graph=False
-        )
-    return list(table)
+    code, widest = _code(machine, list(distances.run)), distances.widest_factory
+    stride = 2 * max(1, math.ceil((widest - _DEFAULT_DISTANCE) / (2 * _WIDE_DISTANCES)))
+    wide = range(widest, _DEFAULT_DISTANCE, -stride)
+    every_code = _code(machine, [*range(3, _DEFAULT_DISTANCE + 1, 2), *reversed(wide)])
+    points: list[PhysicalCost] = []
+    for query, ccz in supplies(factory, counts, code, every_code) if factory else [(None, False)]:
+        if ccz and _cycles(counts) < _FACTORY_CYCLES:
+            continue  # So few gates do not pay for a second factory, and each wait would be tried.
+        # There are no rotations, so one precision for them will do.
+        layout = qre.PSSPC.q(num_ts_per_rotation=20, ccx_magic_states=ccz)
+        layout *= qre.LatticeSurgery.q(slow_down_factor=_slow_downs(counts))
+        given = application(counts), _hardware(machine), code * query if query else code, layout
+        # It prints advice when it finds nothing.
+        with redirect_stdout(io.StringIO()), terminating_quantile():
+            # Its graph search is no faster here, and may miss points of the front.
+            table = qre.estimate(*given, max_error=budget, use_graph=False)
+        points += (replace(_point(x, counts), factory=factory, ccz_states=ccz) for x in table)
+    return points
 
 
-def _application(counts: Counts) -> Any:
+def application(counts: Counts) -> Any:
     """A program with these counts. qre's own class for that takes seconds to import Cirq."""
+    decline_telemetry()
     from qdk import qre
     from qdk.qre.instruction_ids import CCX, MEAS_Z, T
 
@@ -146,22 +152,6 @@ def _slow_downs(counts: Counts) -> list[float]:
         return [1.0]
     cycles = _cycles(counts)
     return [1.0, *(waited / cycles for waited in range(cycles + 1, _FACTORY_CYCLES + 1))]
-
-
-@contextmanager
-def _terminating_quantile() -> Iterator[None]:
-    """Lend qre's factories our quantile. Its native one never returns for some arguments.
-
-    (1/300, 967, 0.5428) is such a case, which an error rate of 2e-3 leads to.
-    """
-    from qdk.qre.models import RoundBasedFactory
-
-    names = vars(sys.modules[RoundBasedFactory.__module__])
-    native, names["_binom_ppf"] = names.get("_binom_ppf"), binomial_quantile
-    try:
-        yield
-    finally:
-        names["_binom_ppf"] = native
 
 
 def _hardware(machine: Machine) -> Any:
@@ -194,7 +184,7 @@ def _code(machine: Machine, distances: list[int]) -> Any:
     return models.SurfaceCode.q(distance=distances)
 
 
-def _point(entry: Any, counts: Counts, slices: int) -> PhysicalCost:
+def _point(entry: Any, counts: Counts) -> PhysicalCost:
     from qdk.qre import instruction_ids, property_keys
 
     surgery = entry.source[instruction_ids.LATTICE_SURGERY].instruction
@@ -202,8 +192,8 @@ def _point(entry: Any, counts: Counts, slices: int) -> PhysicalCost:
         raise LimitError("the machine is so slow that the run time overflows qdk.qre's integers")
     return PhysicalCost(
         qubits=entry.qubits,
-        runtime_ns=entry.runtime * slices,
-        error=float(Fraction(entry.error) * slices),
+        runtime_ns=entry.runtime,
+        error=entry.error,
         code_distance=surgery.get_property(property_keys.DISTANCE),
         factories=sum(factory.copies for factory in entry.factories.values()),
         factory_qubits=entry.properties.get(property_keys.PHYSICAL_FACTORY_QUBITS, 0),

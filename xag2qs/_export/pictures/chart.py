@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Final
 
 import matplotlib.style
@@ -27,15 +27,26 @@ _UNDATED: Final[dict[str, dict[str, None]]] = {
 
 
 def chart(title: str, paint: Callable[[Axes], None], format: str) -> bytes:
-    """The picture that `paint` draws. The user's own matplotlib settings play no part."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    """The picture that `paint` draws."""
+    return panels(title, lambda grid: paint(grid[0]), format, 1, 1)
+
+
+def panels(
+    title: str, paint: Callable[[Sequence[Axes]], None], format: str, rows: int, columns: int
+) -> bytes:
+    """As wide as a page of a paper. The user's own matplotlib settings play no part."""
+    is_one = rows == columns == 1
+    style = _STYLE if is_one else _STYLE | {"font.size": 8}
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(7, 4.2), layout="constrained")
-        axes = figure.add_subplot()
-        paint(axes)
+        figure = Figure(figsize=(7, 4.2 if is_one else 0.3 + 2 * rows), layout="constrained")
+        grid = list(figure.subplots(rows, columns, squeeze=False).flat)
+        paint(grid)
         title = "".join(char if char.isprintable() else " " for char in title)
-        axes.set_title(textwrap.fill(title, 70, max_lines=3, placeholder=" ..."))
-        axes.grid(color="0.9")
+        title = textwrap.fill(title, 70, max_lines=3, placeholder=" ...")
+        (grid[0].set_title if is_one else figure.suptitle)(title)
+        for axes in grid:
+            axes.grid(color="0.9")
         picture = io.BytesIO()
         figure.savefig(picture, format=format, dpi=150, metadata=_UNDATED[format])
     return picture.getvalue()
