@@ -15,6 +15,7 @@ from ._estimate.grover import GroverCost as GroverCost
 from ._estimate.grover import grover_cost as grover_cost
 from ._estimate.logical import Estimate as Estimate
 from ._estimate.logical import estimate as estimate
+from ._estimate.logical import to_qre as to_qre
 from ._estimate.machine import Machine as Machine
 from ._estimate.physical import PhysicalCost as PhysicalCost
 from ._estimate.physical import PhysicalEstimate as PhysicalEstimate

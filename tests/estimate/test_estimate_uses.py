@@ -147,3 +147,15 @@ def test_a_sweep_as_a_plot(run, tmp_path):
 def test_refusals(options, message, capsys):
     assert main(["estimate", f"{parameters.__file__}:product", "--logical", *options.split()]) != 0
     assert message in capsys.readouterr().err
+
+
+def test_to_qre_gives_what_estimate_does():
+    from qdk import qre
+    from qdk.qre import models
+
+    oracle = xag2qs.compile(parameters.product)
+    hardware = models.GateBased(error_rate=1e-3, gate_time=50, measurement_time=100)
+    query = models.SurfaceCode.q() * models.Litinski19Factory.q()
+    table = qre.estimate(xag2qs.to_qre(oracle), hardware, query, max_error=0.01, use_graph=False)
+    ours = xag2qs.estimate(oracle, machine=Machine(factory="litinski")).physical
+    assert min(entry.qubits * entry.runtime for entry in table) == ours.volume
