@@ -90,10 +90,13 @@ def test_verify_lists_its_checks(run):
 def test_info_places_each_port(run):
     data = json.loads(run("info ports.v --json").out)
     assert (data["and_count"], data["xor_count"], data["and_depth"]) == (1, 1, 1)
-    assert data["input_ports"][1] == {"name": "b", "width": 1, "register": "x", "offset": 2}
+    assert (
+        data["input_ports"][1].items()
+        >= {"name": "b", "width": 1, "register": "x", "offset": 2}.items()
+    )
     rows = [line.split() for line in run("info ports.v").out.splitlines()]
-    assert ["output", "y", "2", "y[0..1]"] in rows
-    assert ["output", "z", "1", "y[2]"] in rows
+    assert ["output", "y", "2", "y[0..1]", "UInt[2]"] in rows
+    assert ["output", "z", "1", "y[2]", "Bit"] in rows
 
 
 def test_eval_gives_each_port(run):
