@@ -138,7 +138,7 @@ def with_calls_written_out(circuit: Circuit, positions: Set[int]) -> Circuit:
 def too_long_to_write_out(size: int, most: int) -> LimitError:
     return LimitError(
         f"with its blocks written out, the circuit has {size:,} gates, and the limit is "
-        f"{most:,}; Q# output keeps the blocks"
+        f"{most:,}; Q# output keeps the blocks, and so does QIR with --qir-functions"
     )
 
 

@@ -119,3 +119,12 @@ def test_a_fault_in_an_operation_of_a_round_is_found(is_feistel, names):
     operations[-1].circuit.steps.pop()
     with pytest.raises(xag2qs.VerificationError):
         xag2qs.verify(oracle)
+
+
+def test_parts_of_the_compiler_are_named_for_what_they_do():
+    net = xag2qs.read(f"{WORKLOADS}/speck32_64.py:permute")
+    flat = xag2qs.Xag("flat")
+    flat.add_output("y", flat.add_network(net, flat.add_input("x", 96), flatten=True))
+    source = xag2qs.compile(flat, kind="inplace", optimize=0, check=False).qsharp()
+    assert "CarryChain" in operations_in(source)
+    assert "/// A chain of 15 ANDs" in source

@@ -23,6 +23,7 @@ from xag2qs._synthesis.erasing.formulas import inverse_by_table, network_of, sig
 from xag2qs._synthesis.erasing.pipeline import Pipeline
 from xag2qs._synthesis.erasing.recovery import Recovery
 from xag2qs._synthesis.erasing.stages import MOST_TABULATED_INPUTS, Shape
+from xag2qs._synthesis.naming import name_part
 from xag2qs._synthesis.planners.routing.planner import holding_circuits
 from xag2qs._synthesis.routine import Routine
 
@@ -79,6 +80,7 @@ def callable_routine(routine: Routine, net: Xag, signature: Signature, solver: S
     """`routine`, which becomes an operation where a circuit uses it several times."""
     if net.and_count < 2:
         return routine
+    name_part(net, signature.meaning.outputs)
     called = operation(net, signature, routine.body, routine.adjoint)
     return replace(called_routine(called), optional=not solver.calls_stages)
 

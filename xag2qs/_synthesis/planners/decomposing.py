@@ -12,6 +12,7 @@ from xag2qs._logic.operation import Decomposition, Gates, Move
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import both_ways, routine_of
 from xag2qs._synthesis.linear_maps import linear_steps, swaps_to
+from xag2qs._synthesis.naming import name_part
 from xag2qs._synthesis.planners.borrowing import Lender
 from xag2qs._synthesis.routine import Routine
 
@@ -59,5 +60,7 @@ def _run(move: Move | Gates, chooser: Chooser, ancillas: float, calls: bool) -> 
         routine = stages.block_out_of_place(move.net, kind, ancillas)
     if not (move.net.notes.operation or (calls and (routine.ancillas or routine.adjoint.bits))):
         routine = Routine(routine.width, inlined(routine.body), inlined(routine.adjoint))
+    elif not move.net.notes.operation and routine.operation:
+        name_part(move.net, routine.operation.signature.meaning.outputs)
     backward = move.backward != (move.action == "erase")
     return Run(replace(routine, optional=False), wires, backward=backward)

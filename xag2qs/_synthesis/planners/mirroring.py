@@ -216,7 +216,7 @@ def _follow(
 
 def _rest(net: Xag, section: Section) -> Xag:
     """The network from the holders to the outputs."""
-    rest, masks = Xag("rest"), section.masks
+    rest, masks = Xag("outputs_from_midway"), section.masks
     slots = [FALSE] * max(masks.values()).bit_length()
     inputs = rest.add_input("x", max(len(section.holders), 1))
     for node, literal in zip(section.holders, inputs, strict=False):

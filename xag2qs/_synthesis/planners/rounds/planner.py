@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, Final
 
 from xag2qs._circuit.calls import inlined, operations_of
 from xag2qs._circuit.circuit import CALL, CNOT, Operation, Step, X
-from xag2qs._circuit.signature import Signature
+from xag2qs._circuit.signature import Role, Signature
 from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import live_calls
-from xag2qs._logic.xag import AND, Notes, Xag
+from xag2qs._logic.xag import AND, Xag
 from xag2qs._replay.watch import OutOfWorkError
 from xag2qs._synthesis.blocks import operation
 from xag2qs._synthesis.contest import StuckError
@@ -30,6 +30,7 @@ from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import both_ways, called_routine, routine_of
 from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.linear_maps import linear_steps
+from xag2qs._synthesis.naming import name_part
 from xag2qs._synthesis.planners.rounds.constants import Flips
 from xag2qs._synthesis.planners.rounds.mixing import Mix
 from xag2qs._synthesis.planners.rounds.parts import SboxFinder, Substitution, part_of_call
@@ -114,8 +115,7 @@ def _block(sbox: Substitution, updated: Sequence[int], inverted: Sequence[bool])
     runs = groupby(range(sbox.inputs), updated.__contains__)
     ports = {f"x{number or ''}": len(list(run)) for number, (_, run) in enumerate(runs)}
     net = network_of(sbox.formula._replace(outputs=outputs), **ports)
-    net.name = "substitution" if updated else "xor_substitution"
-    net.notes = Notes(f"An S-box from {sbox.inputs} bits to {len(outputs)}.")
+    name_part(net, Role.REPLACING if updated else Role.ADDED)
     return net
 
 
