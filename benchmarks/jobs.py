@@ -16,6 +16,9 @@ IN_PLACE = "--kind inplace"
 
 _COMMON_LIMITS = {"seconds": 60, "MB": 2_000}
 _KEYS = {"ANDs": "toffoli_count", "qubits": "qubits", "T-depth": "t_depth", "CNOTs": "cnot_count"}
+_USUAL_COLUMNS = tuple(_KEYS)
+_KEYS |= {"Toffoli depth": "toffoli_depth", "depth": "depth"}
+SPACETIME = "Toffoli depth x qubits"
 
 
 class Job(NamedTuple):
@@ -29,10 +32,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--verify", action="store_true", help="also prove each, and time that")
 
 
-def run_jobs(title: str, jobs: Sequence[Job], arguments: Namespace) -> bool:
+def run_jobs(
+    title: str, jobs: Sequence[Job], arguments: Namespace, costs: Sequence[str] = _USUAL_COLUMNS
+) -> bool:
     rows: list[list[Cell]] = []
     targets: list[Target] = []
-    columns = [*_KEYS, "seconds", "MB", *["seconds to verify"] * arguments.verify]
+    columns = [*costs, "seconds", "MB", *["seconds to verify"] * arguments.verify]
     for job in jobs:
         if job.function.startswith(tuple(arguments.only or [""])):
             progress(name := f"{job.function} {job.options}".strip())
@@ -50,6 +55,7 @@ def _measure(job: Job, verify: bool) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as scratch:
         compiled = measure_python("-m", "xag2qs", "compile", *source, "-o", Path(scratch) / "out")
     figures = {column: compiled.result[key] for column, key in _KEYS.items()}
+    figures[SPACETIME] = figures["Toffoli depth"] * figures["qubits"]
     figures |= {"seconds": compiled.seconds, "MB": compiled.megabytes}
     if verify:
         verified = measure_python("-m", "xag2qs", "verify", *source, "--require-proof")
