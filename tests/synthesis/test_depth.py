@@ -1,17 +1,27 @@
-"""Depths, counted again from the emitted `.kmx` text."""
+"""Shallow circuits, with their depths counted again from the emitted `.kmx` text."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import KINDS, build, designs, in_place, repeated_products, replay
+from oracles import KINDS, PRESENT, build, contract, designs, in_place, repeated_products, replay
+from support import SAMPLES
 
 import xag2qs
+from xag2qs import Array, UInt, lookup, rotate_left
 from xag2qs._circuit import timing
+from xag2qs._circuit.calls import operations_of, placed_steps
+from xag2qs._circuit.circuit import AND
 from xag2qs._export.kmx import kmx_text
 from xag2qs._logic.blocks import flattened
+from xag2qs._logic.gf2 import Span
+from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.linear_layers import layered_map, layered_swaps
+from xag2qs._verify.proof.placement import outlined
 
+SBOX = [*map(xag2qs.read(f"{SAMPLES}/aes128.py:sbox").evaluate, range(256))]
 # The 4-T gate of the manual on a, b and the target t: the wires of each gate, and 1 for a T gate.
 AND_GATE = ["t0", "t1", "at0", "bt0", "ta0", "tb0", "a1", "b1", "t1", "ta0", "tb0", "t0", "t0"]
 
@@ -45,6 +55,11 @@ def recount(oracle):
         else:
             assert name in ("#", "R", "REGISTER", "APPEND_TO_REGISTER")
     return tuple(map(max, zip((0, 0, 0), *times.values(), strict=True)))
+
+
+def aes_round(column: Array[UInt[8], 4]) -> Array[UInt[8], 4]:
+    a, b, c, d = (lookup(SBOX, byte) for byte in column)
+    return [a ^ b ^ c, b ^ c ^ d, c ^ d ^ a, d ^ a ^ b]
 
 
 def depths(oracle):
@@ -86,3 +101,91 @@ def test_a_random_sbox_runs_in_place(values, strategy, profile):
     net = xag2qs.from_table(values)
     oracle = in_place(net, strategy=strategy, profile=profile)
     assert oracle.cost.toffoli_depth <= in_place(net, profile=profile).cost.toffoli_depth
+
+
+def test_by_default_an_sbox_runs_in_layers_at_no_cost():
+    plain, layered = (in_place(aes_round, optimize=level).cost for level in (0, 1))
+    assert layered.toffoli_count == plain.toffoli_count
+    assert layered.qubits <= plain.qubits
+    assert 2 * layered.toffoli_depth < plain.toffoli_depth
+    assert layered.depth < 0.6 * plain.depth
+
+
+def test_sboxes_run_side_by_side_in_three_layers_and_are_proved():
+    oracle = in_place(aes_round, strategy="shallow")
+    assert depths(oracle) == recount(oracle)
+    assert oracle.cost.toffoli_depth == 3
+    assert oracle.cost.depth < 170
+    assert xag2qs.verify(oracle).proved
+
+
+def present_layer(x: UInt[32]) -> UInt[32]:
+    return UInt[32](sum(lookup(PRESENT, x >> shift & 15) << shift for shift in range(0, 32, 4)))
+
+
+def test_a_cap_trades_layers_for_qubits():
+    free, capped, least = (
+        in_place(present_layer, **options).cost
+        for options in (
+            {"strategy": "shallow"},
+            {"strategy": "shallow", "max_qubits": 48},
+            {"strategy": "spacetime"},
+        )
+    )
+    assert capped.qubits <= 48 < free.qubits
+    assert 2 == free.toffoli_depth < capped.toffoli_depth <= 6
+    assert least.toffoli_depth * least.qubits <= free.toffoli_depth * free.qubits
+    with pytest.raises(xag2qs.LimitError, match="32"):
+        in_place(present_layer, strategy="shallow", max_qubits=31)
+
+
+def test_out_of_place_an_inversion_has_three_layers_and_is_proved():
+    oracle = xag2qs.compile(aes_round, kind="compute", strategy="shallow")
+    assert (oracle.cost.toffoli_depth, oracle.cost.toffoli_count) == (3, 4 * 39)
+    assert xag2qs.verify(oracle).proved
+
+
+def test_a_wide_adder_in_place_looks_ahead_both_ways():
+    def add(a: UInt[256], b: UInt[256]) -> UInt[256]:
+        return UInt[256].wrap(a + b)
+
+    oracle = in_place(add, update=["b"], strategy="shallow")
+    assert depths(oracle) == recount(oracle)
+    assert oracle.cost.toffoli_depth <= 17
+    assert oracle.cost.depth < 300
+
+
+def test_a_map_with_a_dense_inverse_is_written_to_spare_wires():
+    def layer(x: UInt[32]) -> UInt[32]:
+        x = present_layer(x)
+        return x ^ rotate_left(x, 5) ^ rotate_left(x, 18)
+
+    oracle = in_place(layer, strategy="shallow")
+    called = operations_of(oracle._program.circuit.outline)
+    assert "linear_map" in [operation.block.name for operation in called]
+    assert xag2qs.verify(oracle).proved
+
+
+def test_a_schedule_that_shares_a_busy_wire_does_not_follow_its_outline():
+    oracle = in_place(aes_round, strategy="shallow")
+    circuit = oracle._program.circuit
+    right = contract(circuit, oracle.network, "inplace")
+    assert outlined(right).circuit is circuit.outline
+    first, second = [step[3] for step in circuit.steps if step[0] == AND][:2]
+    wires = [first if wire == second else wire for wire in range(circuit.wire_count)]
+    for steps in (placed_steps(circuit, wires, 0, {}), circuit.steps[:-1], circuit.steps[::-1]):
+        wrong = replace(circuit, steps=steps)
+        assert outlined(replace(right, circuit=wrong)).circuit is wrong
+
+
+@given(st.randoms(use_true_random=True), st.integers(1, 12), st.integers(0, 6))
+def test_a_layered_map_leaves_each_parity_on_a_wire(rng, width, copies):
+    span = Span()
+    while len(span) < width:
+        span.add(rng.getrandbits(width))
+    rows = [*span.basis, *(rng.getrandbits(width) for _ in range(copies))]
+    cnots, places = layered_map(rows, width, rng, Watch())
+    wires = [1 << wire for wire in range(width)] + [0] * copies
+    for control, target in cnots + layered_swaps(places):
+        wires[target] ^= wires[control]
+    assert wires == rows

@@ -85,10 +85,21 @@ def synthesize(
             rows = by_rows(product, source, signature, chooser.task(source, role))
             if Routine(0, rows[1]).is_no_dearer_than(Routine(0, body)):
                 net, body, makers = rows
+        if body.calls and options.optimize and options.profile == "adaptive":
+            from xag2qs._synthesis.planners.layering.planner import layering_sboxes
+
+            layered = layering_sboxes(chooser)
+            body, makers = layered(body), _each_after(makers, layered)
     if role is Role.REPLACING:
         return net, body, makers
-    tidied = {functors: partial(_tidied, make) for functors, make in makers.items()}
-    return net, without_cancelling_gates(body), tidied
+    return net, without_cancelling_gates(body), _each_after(makers, _tidied)
+
+
+def _each_after(makers: Makers, change: Callable[[Circuit], Circuit]) -> Makers:
+    def changed(make: Callable[[], Circuit]) -> Circuit:
+        return change(make())
+
+    return {functors: partial(changed, make) for functors, make in makers.items()}
 
 
 def _own_ands(net: Xag) -> int:
@@ -242,9 +253,8 @@ def _within(goal: Goal, routine: Routine, task: Task, watch: Watch) -> Routine:
     return routine
 
 
-def _tidied(make: Callable[[], Circuit]) -> Circuit:
+def _tidied(circuit: Circuit) -> Circuit:
     """In a long circuit hardly one gate in a thousand cancels, and nobody reads them."""
-    circuit = make()
     return circuit if len(circuit.steps) > _MOST_TIDIED_STEPS else without_cancelling_gates(circuit)
 
 

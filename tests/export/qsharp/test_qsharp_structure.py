@@ -62,7 +62,7 @@ def test_a_wide_comparison_is_a_loop_and_no_table():
 def test_aes_without_blocks_is_substitutions_and_mixes():
     oracle = compiled("aes128.py:permute", kind="inplace", check=False)
     source = oracle.qsharp()
-    assert (oracle.cost.toffoli_count, oracle.cost.qubits) == (5800, 274)
+    assert (oracle.cost.toffoli_count, oracle.cost.qubits) == (5800, 273)
     assert source.count("\n") <= 3000
     assert operations_in(own_file(oracle))[2:] == ["Substitution", "Mix", "XorSubstitution"]
     assert source.count("0..15 {\n        Substitution(state[8 * i..8 * i + 7]);") == 10

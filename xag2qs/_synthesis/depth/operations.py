@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from random import Random
 from typing import Final
 
 from xag2qs._arithmetic.sboxes.best import MOST_INPUTS
-from xag2qs._arithmetic.sboxes.formula import Formula, formula_of, substituted
+from xag2qs._arithmetic.sboxes.formula import formula_of
 from xag2qs._circuit.calls import inverse
 from xag2qs._circuit.circuit import Circuit, Operation, Step
 from xag2qs._circuit.cost import toffoli_count
-from xag2qs._circuit.executor import Executor, Plan
+from xag2qs._circuit.executor import Plan
 from xag2qs._circuit.formula import FormulaCircuit
 from xag2qs._circuit.program import ADJOINT
 from xag2qs._circuit.signature import Role
 from xag2qs._circuit.task import Task
-from xag2qs._logic.operation import block_of
 from xag2qs._logic.xag import Xag
 from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.chooser import Chooser
@@ -27,19 +25,13 @@ from xag2qs._synthesis.contest import Contest, Goal, Objective
 from xag2qs._synthesis.depth.linear_runs import LinearRuns
 from xag2qs._synthesis.depth.networks import formulas_of_table, shallower
 from xag2qs._synthesis.depth.scheduling import Schedule, best_schedule
-from xag2qs._synthesis.erasing.formulas import inverse_by_table, network_of
 from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
-from xag2qs._synthesis.erasing.recovery import Recovery
-from xag2qs._synthesis.erasing.routines import recovered_by_tables, routine_of
-from xag2qs._synthesis.erasing.stages import MOST_TABULATED_INPUTS, Shape
+from xag2qs._synthesis.erasing.routines import routine_of
 from xag2qs._synthesis.linear_maps import linear_steps
 from xag2qs._synthesis.planners.fanning import fan_out
-from xag2qs._synthesis.planners.layering.layers import Dependencies, fewest_layers
-from xag2qs._synthesis.planners.layering.plan import LayerPlan
+from xag2qs._synthesis.planners.layering.planner import LayerPlanner, undoing
 from xag2qs._synthesis.planners.routing.planner import Router
 from xag2qs._synthesis.routine import Price, Routine, execute
-from xag2qs._words.shallow import undoing_sum
-from xag2qs._words.sum import sum_in
 
 # Of the look-ahead of carries. An operation is paid again by its adjoint, so none is the densest.
 _SPARSITIES: Final = (1, 3)
@@ -62,8 +54,8 @@ class Operations:
         self._chosen = cache(self._choose)
         self._shallowest = cache(self._make_shallowest)
         self._networks = cache(self._make_networks)
-        self._undoing = cache(_undoing)
-        self._stages = cache(self._make_stages)
+        self._undoing = cache(undoing)
+        self._layers = cache(self._make_layers)
         self._runs: dict[tuple[int, float], tuple[Circuit, Circuit]] = {}  # by the first's identity
 
     def within(self, circuit: Circuit, ancillas: float, spare: float = 0) -> Circuit:
@@ -96,8 +88,8 @@ class Operations:
                 adjoint = self._shallowest(
                     replace(task, functors=ADJOINT), operation, True, ancillas
                 )
-            elif role is Role.REPLACING and (undoing := self._undoing(task)):
-                adjoint = self._shallowest(replace(task, net=undoing), operation, True, ancillas)
+            elif role is Role.REPLACING and (undone := self._undoing(task)):
+                adjoint = self._shallowest(replace(task, net=undone), operation, True, ancillas)
         adjoint = body if signature.meaning.self_adjoint else adjoint
         return replace(operation, circuit=body, adjoint=adjoint)
 
@@ -127,25 +119,25 @@ class Operations:
         if task.measures and task.writes and (task.updated or ancillas < math.inf):
             work = _WORK_FOR_A_PAIR_OF_ANDS * nets[0].and_count ** 2
             contest.enter(
-                task, bound, partial(self._layered, task, goal.qubits), work, bound.layers
+                task, bound, lambda: self._layers(task).plan(goal.qubits), work, bound.layers
             )
-        if task.updated and (undoing := self._undoing(task)):
+        if task.updated and (undone := self._undoing(task)):
             bound = bound._replace(layers=bound.layers + 1)
             contest.enter(
                 task,
                 bound,
-                partial(self._exchanged, task, undoing, ancillas),
+                partial(self._exchanged, task, undone, ancillas),
                 turn=bound.layers,
             )
         return (contest.run() or Routine(0, given)).body
 
-    def _exchanged(self, task: Task, undoing: Xag, ancillas: float) -> Routine:
+    def _exchanged(self, task: Task, undone: Xag, ancillas: float) -> Routine:
         """Bennett's way: write the result to new wires, and erase the old word from that."""
         new = range(task.floor, task.floor + len(task.updated))
         places = dict(zip(task.updated, new, strict=True))
         create, erase = (
             self._chooser.eraser.stages.block_out_of_place(net, "fresh", math.inf)
-            for net in (task.net, undoing)
+            for net in (task.net, undone)
         )
         there = list(zip(new, task.updated, strict=True))
         actions: list[list[Step] | Run] = [
@@ -160,62 +152,13 @@ class Operations:
         routine = routine_of(Pipeline(new.stop, actions, []), task.floor, self._chooser)
         return Routine(0, self.within(routine.body, ancillas - len(new)))
 
-    def _layered(self, task: Task, qubits: float) -> Routine | None:
-        rng = Random(self._seed)
-        found = [
-            (layers, stage)
-            for stage in self._stages(task)
-            if (layers := fewest_layers(stage, qubits, rng, self._watch))
-        ]
-        if not found:
-            return None
-        layers, stage = min(found, key=lambda each: (len(each[0].products), each[0].wires))
-        executor = Executor(task if task.updated else replace(task, role=Role.ADDED))
-        wires = [*task.kept, *task.updated, *range(task.x_width, task.floor)]
-        LayerPlan(stage, wires, executor, rng, self._watch).run(layers.products, wires)
-        return Routine(0, executor.circuit())
-
     def _make_networks(self, net: Xag) -> list[Xag]:
         nets = shallower(net, net, _SPARSITIES)
         return list(map(prepared, nets if self._chooser.options.optimize else nets[-1:]))
 
-    def _make_stages(self, task: Task) -> list[Dependencies]:
-        return [Dependencies(*each) for each in map(_recovered, self._shapes(task)) if each]
-
-    def _shapes(self, task: Task) -> Iterator[Shape]:
-        """Outputs that do not replace inputs are added into y."""
+    def _make_layers(self, task: Task) -> LayerPlanner:
         net = task.net
         formulas = [formula_of(each) for each in self._networks(net)]
         if net.input_count <= MOST_INPUTS and self._chooser.options.optimize:
             formulas = [*(x for group in formulas_of_table(net) for x in group), formulas[-1]]
-        for formula in formulas:
-            yield _shape(formula, task)
-
-
-def _shape(formula: Formula, task: Task) -> Shape:
-    order = [*task.kept, *task.updated]
-    formula = substituted(formula, (2 << order.index(w) for w in sorted(order)), task.floor)
-    if not task.updated:
-        y = (2 << wire for wire in range(task.x_width, task.floor))
-        formula = formula._replace(outputs=(*map(int.__xor__, formula.outputs, y),))
-    return Shape(len(task.kept), task.floor - len(task.kept), formula)
-
-
-def _recovered(shape: Shape) -> tuple[Shape, Recovery] | None:
-    recovery = Recovery(shape)
-    return (shape, recovery) if recovery.is_complete else recovered_by_tables(shape)
-
-
-def _undoing(task: Task) -> Xag | None:
-    """The network that takes a task in place back, on the same wires."""
-    if (operation := sum_in(task.net)) and (undoing := undoing_sum(operation, task.updated)):
-        return block_of(undoing)
-    if task.net.calls:
-        return None
-    shape, formula = _shape(formula_of(task.net), task), None
-    if (recovery := Recovery(shape)).is_complete:
-        formula = recovery.formula(recovery.consumed)
-    elif shape.inputs <= MOST_TABULATED_INPUTS and (undone := inverse_by_table(shape)):
-        formula = undone.formula
-    images: Sequence[int] = [2 << wire for wire in (*task.kept, *task.updated)]
-    return formula and prepared(network_of(substituted(formula, images, task.floor), x=task.floor))
+        return LayerPlanner(task, formulas, self._seed, self._watch)

@@ -1,30 +1,29 @@
-"""Runs the layers of a stage in place, and erases what is left with Z and CZ gates alone.
+"""Runs the layers of a stage in place.
 
 Before a layer, its operands are brought onto wires of their own. Its products are then added into
 what will be read later, and whatever nothing reads is measured. The signs of that are put off
-until the way back, where each level is a quadratic form on the wires of the levels below.
+until the way back.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
-from itertools import chain, product
+from itertools import chain
 from operator import xor
 from random import Random
 from typing import Final
 
-from xag2qs._circuit.executor import Condition, Executor
+from xag2qs._circuit.executor import Executor
 from xag2qs._logic.gf2 import Span, set_bits
 from xag2qs._logic.xag import TRUE
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.linear_layers import depth_of, layered_map, layered_swaps, side_by_side
 from xag2qs._synthesis.linear_maps import LinearMap, linear_steps
 from xag2qs._synthesis.planners.layering.layers import Dependencies
+from xag2qs._synthesis.planners.layering.way_back import Debt, WayBack
 
 _TRIES: Final = 16  # at each change of basis
-_PHASE: Final = -1  # in place of a wire: the constant one
 
 
 class LayerPlan:
@@ -40,7 +39,7 @@ class LayerPlan:
     ) -> None:
         self._stage, self._executor, self._rng, self._watch = stage, executor, rng, watch
         self._contents = dict(zip(sources, stage.inputs, strict=True))
-        self._owed: list[tuple[Condition, int]] = []  # each on the value of a mask
+        self._owed: list[Debt] = []
 
     def run(self, layers: Sequence[Sequence[int]], homes: Sequence[int]) -> None:
         stage, done, waiting = self._stage, list[int](), list(chain(*layers))
@@ -49,12 +48,12 @@ class LayerPlan:
             done += layer
             self._multiply(layer, wires, stage.needed(done, waiting))
             del waiting[: len(layer)]
-        levels, spans, read = stage.back_levels(), [], [mask & ~TRUE for mask in stage.ports]
-        for level in levels:
+        spans, read = [], [mask & ~TRUE for mask in stage.ports]
+        for level in stage.back_levels():
             read += (mask & ~TRUE for bit in level for mask in stage.back[bit])
             spans.append(Span(read))
         ports, *tiers = self._change_basis(stage.ports, spans)
-        self._erase(levels, ports, tiers)
+        WayBack(stage, self._executor, self._contents, ports, tiers).run(self._owed)
         self._go_home(ports, homes)
 
     def _change_basis(self, masks: Sequence[int], spans: Sequence[Span]) -> list[list[int]]:
@@ -132,55 +131,6 @@ class LayerPlan:
             sums[wire] = reduce(xor, (echelon.get(bit, 0) for bit in set_bits(mask)), mask)
         pairs = [(targets[bit], wire) for wire, mask in sums.items() for bit in set_bits(mask)]
         return rows, list(side_by_side(pairs))
-
-    def _erase(self, levels: list[list[int]], ports: list[int], tiers: list[list[int]]) -> None:
-        """`tiers[k]` are the wires that the products of level k are the first to read."""
-        stage, executor, basis = self._stage, self._executor, Span([TRUE])
-        wires = [_PHASE, *(w for w in chain(ports, *tiers) if basis.add(self._contents[w]))]
-        atoms: defaultdict[int, list[Condition]] = defaultdict(list)
-        terms: defaultdict[frozenset[int], list[Condition]] = defaultdict(list)
-
-        def pay(wanted: set[int]) -> None:
-            """The terms on those wires. CZs commute, so the others can wait."""
-            due = {key: executor.combine(terms.pop(key)) for key in list(terms) if key & wanted}
-            pairs = [(min(key), max(key)) for key in due if len(key) == 2 and due[key]]
-            for wire in sorted(wire for key in due if len(key) == 1 for wire in key):
-                executor.negate(due[frozenset([wire])], wire)
-            for a, b in side_by_side(pairs):
-                executor.negate_product(due[frozenset((a, b))], a, b)
-
-        for level, tier in zip([[], *levels[::-1]], [[], *tiers[::-1]], strict=True):
-            for bit in level:
-                sign = executor.combine(atoms.pop(bit, ()))
-                a, b = (set_bits(basis.coordinates(mask)) for mask in stage.back[bit])
-                for i, j in product(a, b):
-                    terms[frozenset((wires[i], wires[j])) - {_PHASE}].append(sign)
-            for wire in tier:  # It is measured next, which takes its sign along.
-                linear = executor.combine(terms.pop(frozenset([wire]), ()))
-                self._owed.append((linear, self._contents[wire]))
-            pay(set(tier))
-            self._measure(tier)
-            for sign, way in self._debts():
-                for bit in set_bits(way):
-                    atoms[bit].append(sign)
-        for wire, bit in zip([_PHASE, *ports], range(1 + len(ports)), strict=True):
-            terms[frozenset([wire]) - {_PHASE}] += atoms[bit]
-        pay(set(ports))
-        if sign := executor.combine(terms[frozenset()]):
-            executor.add_into(spare := executor.wires.allocate(), (), 1)
-            executor.negate(sign, spare)
-            executor.add_into(spare, (), 1)
-            executor.wires.release(spare)
-
-    def _debts(self) -> list[tuple[Condition, int]]:
-        """What is owed, on the ways to a basis of the values."""
-        basis, signs = Span(), defaultdict[int, list[Condition]](list)
-        for sign, mask in self._owed:
-            for index in set_bits(basis.coordinates(mask)):
-                signs[index].append(sign)
-        self._owed = []
-        ways = map(self._stage.way, basis.basis)
-        return [(self._executor.combine(signs[index]), way) for index, way in enumerate(ways)]
 
     def _go_home(self, ports: list[int], homes: Sequence[int]) -> None:
         """A zero whose wire is taken goes where the chain of moves from there ends."""
