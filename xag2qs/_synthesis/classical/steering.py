@@ -29,6 +29,7 @@ from xag2qs._circuit.circuit import (
 )
 from xag2qs._errors import LimitError
 from xag2qs._synthesis.cancelling import without_cancelling_gates
+from xag2qs._words.residue_quotient import Dividing
 
 _ONE: Final = -1  # in a parity, the constant
 _MOST_STEPS: Final = 1_000_000  # beyond which the QDK takes minutes and gigabytes to load them
@@ -89,7 +90,9 @@ class _Steering:
             elif kind == CALL:
                 call = circuit.calls[step[1]]
                 call = call._replace(wires=tuple(places.get(wire, wire) for wire in call.wires))
-                if any(map(self._is_classical, call.wires)):
+                # A division soon mixes its divisor with the rest, and is proved only as a whole.
+                divides = isinstance(call.operation.block.notes.operation, Dividing)
+                if any(map(self._is_classical, call.wires)) and not divides:
                     self.steered_calls.add(position)
                 else:
                     self._call(call)
