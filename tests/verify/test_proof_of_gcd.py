@@ -1,9 +1,13 @@
 """The induction proves that a binary GCD divides, and fails where one does not."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import gcd
+from random import Random
 
 import pytest
+from faults import damaged, fails
+from oracles import replay_contract
 
 import xag2qs
 from xag2qs import Mod, VerificationError
@@ -46,6 +50,12 @@ def quotient_in(contracts):
 @pytest.fixture(scope="module")
 def quotient():
     return quotient_in(parts(PRIME))
+
+
+@pytest.fixture(scope="module")
+def narrow():
+    """Its replay takes all inputs."""
+    return parts(255)
 
 
 @pytest.fixture
@@ -208,6 +218,32 @@ def test_a_promise_that_allows_a_divisor_without_an_inverse_is_not_enough(
 
     monkeypatch.setattr(residue_quotient.Dividing, "assumption", assumption)
     assert not RewriteProver(Watch(), 0).gives_its_value(block_of(ResidueQuotient(modulus)))
+
+
+def rewired(circuit, rng):
+    """One call gets another wire, or runs the other way."""
+    place = rng.choice([i for i, step in enumerate(circuit.steps) if step[0] == CALL])
+    call = circuit.calls[circuit.steps[place][1]]
+    a, b = rng.choice(call.wires), rng.randrange(circuit.wire_count)
+    wires = tuple({a: b, b: a}.get(wire, wire) for wire in call.wires)
+    call = call._replace(wires=wires, adjoint=call.adjoint ^ (a == b))
+    steps = [*circuit.steps[:place], (CALL, len(circuit.calls), 0, 0), *circuit.steps[place + 1 :]]
+    return replace(circuit, steps=steps, calls=[*circuit.calls, call])
+
+
+@pytest.mark.parametrize("name", ["divide_mod", "half_sum_mod", "gcd_step"])
+def test_no_damaged_circuit_is_proved_that_fails_on_some_input(narrow, name, trials=16):
+    right = [each for each in narrow if each.net.name == name][:2]
+    rng, prover, wrong = Random(0), Prover(Watch()), 0
+    assert [prover.prove(each).coverage for each in right] == ["proved"] * 2
+    for _ in range(trials):
+        contract = rng.choice(right)
+        faulty = replace(contract, circuit=rng.choice([damaged, rewired])(contract.circuit, rng))
+        if fails(replay_contract, faulty):
+            wrong += 1
+            with suppress(VerificationError):
+                assert prover.prove(faulty).coverage != "proved"
+    assert wrong > trials // 2
 
 
 def test_a_dropped_phase_fix_up_is_refuted():

@@ -75,8 +75,10 @@ def largest_integers(modulus: int, is_unit: bool) -> list[int]:
 
 
 class Induction:
-    """For all residues x and y. If x `is_unit`, then `quotient` is y / x. `common` is the greatest
-    common divisor without its lowest bit.
+    """The walk for all residues x and y, or for a constant `y`. Its claims raise `UnprovedError`.
+
+    If x `is_unit`, that is assumed, and `quotient` stands for y / x. Otherwise `common` stands for
+    the greatest common divisor, without its lowest bit.
     """
 
     def __init__(
@@ -92,7 +94,7 @@ class Induction:
         residues = [Integer.unsigned(net, bits) for bits in (self.x, self.y, self.quotient)]
         premises = [each.is_below(modulus) for each in residues]
         self._premise = all_true(net, [*premises, residues[0].equals(0) ^ 1 if is_unit else TRUE])
-        self._states = self._walk(residues, largest_integers(modulus, is_unit))
+        self._states = self._walk(residues, is_unit)
         # Which state a call seems to get. That it does is then checked, so a wrong guess is safe.
         later = list(enumerate(self._states))[1:]
         self._by_integers = {(state.u[0], state.w[0]): step for step, state in later}
@@ -122,12 +124,12 @@ class Induction:
             values = (value_of(bit in ones for bit in z) for z in (self.x, self.y, self.quotient))
             raise RefutedStepError(f"it is not shown that {claim}", *values)
 
-    def _walk(self, residues: Sequence[Integer], bounds: Sequence[int]) -> list[_State]:
+    def _walk(self, residues: Sequence[Integer], is_unit: bool) -> list[_State]:
         net, modulus, width = self.net, self._modulus, len(self.x)
         x, is_odd = residues[0], self.x[0]
         y, quotient = (z.where(z.is_centred(modulus), z - modulus) for z in residues[1:])
         states = []
-        for bound in bounds:
+        for bound in largest_integers(modulus, is_unit):
             u, w = (net.add_input(name, (bound // 2).bit_length()) for name in "uw")
             r, s, half = (net.add_input("residue", width) for _ in range(3))
             subtracts, swaps = net.add_input("decisions", 2)
@@ -138,7 +140,7 @@ class Induction:
             r=y.where(is_odd, -y).bits[:width],
             s=[FALSE] * width,
         )
-        end = quotient.bits[:width] if self.common == [FALSE] else net.add_input("residue", width)
+        end = quotient.bits[:width] if is_unit else net.add_input("residue", width)
         return [*states, _State(self.common, self.common, end, end, FALSE, FALSE, end)]
 
     def _results(self, block: Xag, arguments: tuple[int, ...]) -> list[int]:
@@ -153,6 +155,7 @@ class Induction:
         results = self.net.add_network(block, arguments, flatten=True)
         if len(arguments) > _MOST_TAPE_BITS:
             return results
+        # Packing frees a wire, which the next step may take for a zero.
         return [FALSE if self._counterexample(bit) is None else bit for bit in results]
 
     def _step_integers(self, block: Xag, arguments: Bits) -> list[int]:
@@ -178,9 +181,8 @@ class Induction:
         claim = f"step {step + 1} modulo N gets its"
         self.require_equal(r, state.r, f"{claim} residues")
         self.require_equal(s, state.half if is_swap else state.s, f"{claim} residues")
-        self.require_equal(
-            decision, [state.swaps if is_swap else state.subtracts], f"{claim} decisions"
-        )
+        due = state.swaps if is_swap else state.subtracts
+        self.require_equal(decision, [due], f"{claim} decisions")
         return [*after.r, *after.s] if is_swap else [*state.half]
 
     def _around(self, step: int) -> tuple[_State, _State]:
