@@ -6,19 +6,35 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import KINDS, PRESENT, build, contract, designs, in_place, repeated_products, replay
-from support import SAMPLES
+from oracles import (
+    KINDS,
+    PRESENT,
+    build,
+    contract,
+    designs,
+    in_place,
+    repeated_products,
+    replay,
+    replay_circuit,
+)
+from support import SAMPLES, networks
 
 import xag2qs
 from xag2qs import Array, UInt, lookup, rotate_left
 from xag2qs._circuit import timing
 from xag2qs._circuit.calls import operations_of, placed_steps
 from xag2qs._circuit.circuit import AND
+from xag2qs._circuit.program import BODY
+from xag2qs._circuit.signature import MEANINGS
+from xag2qs._circuit.task import Task
 from xag2qs._export.kmx import kmx_text
 from xag2qs._logic.blocks import flattened
 from xag2qs._logic.gf2 import Span
 from xag2qs._replay.watch import Watch
+from xag2qs._synthesis.baselines import forms_by_planner
+from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.linear_layers import layered_map, layered_swaps
+from xag2qs._synthesis.planners.fanning import fan_out
 from xag2qs._verify.proof.placement import outlined
 
 SBOX = [*map(xag2qs.read(f"{SAMPLES}/aes128.py:sbox").evaluate, range(256))]
@@ -84,15 +100,26 @@ STRATEGIES = st.sampled_from(["shallow", "spacetime"])
 PROFILES = st.sampled_from(["adaptive", "base"])
 
 
-@settings(max_examples=120)
-@given(designs, st.sampled_from([*KINDS, "compute"]), STRATEGIES, PROFILES)
-def test_every_form_of_a_random_design_is_right(net, kind, strategy, profile):
+@settings(max_examples=60)
+@given(designs, st.sampled_from([*KINDS, "compute"]), STRATEGIES, PROFILES, st.booleans())
+def test_every_form_of_a_random_design_is_right(net, kind, strategy, profile, optimizes):
     oracle = build(net, kind=kind, strategy=strategy, profile=profile)
+    if optimizes:
+        oracle = xag2qs.compile(net, kind=kind, strategy=strategy, profile=profile)
     replay(oracle)
     if (strategy, profile) == ("shallow", "adaptive"):
         assert depths(oracle) == recount(oracle)
         assert oracle.cost.toffoli_depth <= flattened(net).and_depth
         assert oracle.cost.t_depth <= flattened(net).and_depth + 1
+
+
+@given(networks(max_inputs=8, max_gates=120, max_outputs=8), st.sampled_from(KINDS), PROFILES)
+def test_fanning_out_is_right_on_any_gates(net, kind, profile):
+    net = build(net, kind=kind).network
+    task = Task(prepared(net), MEANINGS[kind].outputs, profile)
+    body, makers = forms_by_planner(task, lambda _: fan_out)
+    for functors, make in {BODY: lambda: body, **makers}.items():
+        replay_circuit(make(), net, kind, functors)
 
 
 @settings(max_examples=8)

@@ -29,7 +29,7 @@ from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.contest import LAST, Contest, Goal, Objective
 from xag2qs._synthesis.depth.networks import flat, shallower
-from xag2qs._synthesis.depth.operations import Operations, Planner, planners_for
+from xag2qs._synthesis.depth.operations import Operations, level_planner
 from xag2qs._synthesis.depth.scheduling import Schedule, best_schedule
 from xag2qs._synthesis.planners.fanning import fanned_halves
 from xag2qs._synthesis.planners.routing.planner import Router
@@ -105,8 +105,11 @@ class DepthContest:
         nets = self._networks(plain, source) if role is not Role.REPLACING else []
         for net in nets:
             bound = Price(0, self._floor, net.and_depth - (not task.writes))
-            for number, planner in enumerate(planners_for(net, self._saves_qubits)):
-                build = partial(self._by_levels, net, planner, number)
+            # Trees rebuild the XORs of the network, which level 0 leaves as they are.
+            for by_rows in [False] * bool(options.optimize) + [True] * (
+                self._saves_qubits or not options.optimize
+            ):
+                build = partial(self._by_levels, net, by_rows)
                 contest.enter(task, bound, build, _WORK_FOR_A_NODE * net.node_count, bound.layers)
         if self._saves_qubits or not nets:
             bound = Price(0, self._floor, nets[0].and_depth + 1 if nets else 0)
@@ -128,10 +131,10 @@ class DepthContest:
             return shallower(plain, source, _SPARSITIES[: 1 + self._saves_qubits])
         return []
 
-    def _by_levels(self, net: Xag, planner: Planner, by_rows: int) -> Routine | None:
+    def _by_levels(self, net: Xag, by_rows: bool) -> Routine | None:
         task = replace(self._task, net=prepared(net))
         if not self._signature.meaning.leaves_garbage:
-            return self._scheduled(Forms(net, *forms_by_planner(task, planner)))
+            return self._scheduled(Forms(net, *forms_by_planner(task, level_planner(by_rows))))
         if by_rows:
             body, adjoint = there_and_back(Router(task.net, "shallow", {}, holds=True).route, task)
         else:

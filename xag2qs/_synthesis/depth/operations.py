@@ -41,10 +41,10 @@ _WORK_FOR_A_NODE: Final = 30
 Planner = Callable[[Task], Plan]
 
 
-def planners_for(net: Xag, saves_qubits: bool) -> list[Planner]:
-    """Each runs every level of a flat network at once. The second takes far fewer wires."""
-    by_rows = cache(lambda net: Router(net, "shallow", {}))
-    return [lambda _: fan_out, *[lambda task: by_rows(task.net).plan(task)] * saves_qubits]
+def level_planner(by_rows: bool) -> Planner:
+    """It runs each level of a flat network at once: by trees, or on far fewer wires `by_rows`."""
+    router = cache(lambda net: Router(net, "shallow", {}))
+    return lambda task: router(task.net).plan(task) if by_rows else fan_out
 
 
 class Operations:
@@ -112,8 +112,8 @@ class Operations:
         nets = self._networks(task.net)
         for net in nets if task.role is not Role.REPLACING else ():
             bound = Price(0, task.floor, net.and_depth - (not task.writes))
-            for planner in planners_for(net, ancillas < math.inf):
-                build = partial(planned, planner, replace(task, net=net))
+            for by_rows in (False, True)[: 1 + (ancillas < math.inf)]:
+                build = partial(planned, level_planner(by_rows), replace(task, net=net))
                 contest.enter(task, bound, build, _WORK_FOR_A_NODE * net.node_count, bound.layers)
         bound = Price(0, task.floor, nets[0].and_depth)
         if task.measures and task.writes and (task.updated or ancillas < math.inf):
