@@ -165,8 +165,6 @@ def _ripple(
 
     for target, bit in zip(targets[: len(targets) - row.grows], bits, strict=False):
         add_bits(executor, target, bit)
-    if not (above or row.grows):
-        add_bits(executor, targets[top], bits[top - 1])
     for place in reversed(loaded):
         load(place)
     for place in inner:
@@ -191,6 +189,8 @@ def _ripple(
         if place < top:
             add_bits(executor, targets[place], bits[place])
     add_bits(executor, targets[0], carry)
+    if not (above or row.grows):  # Any earlier, and the ripple would wait for the top bit.
+        add_bits(executor, targets[top], bits[top - 1])
     for place in inner:
         if not lent[place]:
             executor.wires.release(wire_of(homes[place]))

@@ -36,6 +36,12 @@ def test_an_addition_is_a_within_over_carries_that_all_four_forms_share():
     assert "    } apply {\n        AddCircuit(anc + b);\n    }\n" in source
 
 
+def test_a_conditional_addition_is_the_same_ripple_inside_a_mask():
+    oracle = compiled("integers.py:add_if", kind="inplace", update=["b"])
+    assert oracle.cost.cnot_count <= 200
+    assert "    } apply {\n        CnotEach(anc[0..31], b);\n        within {" in oracle.qsharp()
+
+
 def test_a_product_is_a_loop_over_rows():
     oracle = compiled("integers.py:multiply32", kind="fresh")
     assert (oracle.cost.toffoli_count, oracle.cost.qubits) == (1118, 160)
