@@ -10,7 +10,14 @@ from typing import Any, Final
 
 from xag2qs._errors import CheckError, LimitError, UsageError
 from xag2qs._estimate.machine import DEFAULT_MACHINE, Machine, check_machine
-from xag2qs._export.qsharp.project import HEADER, project_files
+from xag2qs._export.qsharp.project import (
+    HEADER,
+    NO_ORIGIN,
+    Origin,
+    log_removal,
+    project_files,
+    write_project,
+)
 from xag2qs._export.resources import render
 from xag2qs._files import output_suffix, write_folder
 from xag2qs._memory import collector_paused
@@ -61,7 +68,7 @@ class Shor:
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a Q# project folder, whose entry point `Shor.Main()` prints the answer."""
         check_project_path(path)
-        write_folder(path, self._files())
+        log_removal(path, write_project(path, self._files()))
 
     def run(self, *, seed: int = 0) -> ShorResult:
         """Simulate the Q# in the QDK, until a run gives the answer.
@@ -76,11 +83,13 @@ class Shor:
         text = self._plan.sentence(answer) if answer else "No run gave an answer."
         return ShorResult(answer=tuple(answer), runs=runs, text=text)
 
-    def _files(self) -> dict[str, str]:
+    def _files(self, origin: Origin = NO_ORIGIN) -> dict[str, str]:
         plan = self._plan
         with collector_paused():
             programs = [oracle._program for oracle in plan.oracles]
-            files = project_files(programs, [oracle.source for oracle in plan.oracles])
+            files = project_files(
+                programs, [oracle.source for oracle in plan.oracles], origin=origin
+            )
         cost = self.cost(machine=None)
         values = {"cost": cost, "caveat": caveat(cost.failure_rate), **plan.values}
         files["src/Shor.qs"] = HEADER + render(f"shor/{plan.template}.qs.j2", **values)

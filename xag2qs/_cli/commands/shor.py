@@ -7,10 +7,12 @@ from argparse import ArgumentParser, Namespace
 from xag2qs._cli import options
 from xag2qs._cli.command import Command, Report
 from xag2qs._cli.machine_options import add_machine_options, read_machine
+from xag2qs._cli.outputs import command_of
 from xag2qs._cli.progress import status_line
 from xag2qs._cli.text import document_lines
 from xag2qs._errors import UsageError
 from xag2qs._estimate.machine import Machine
+from xag2qs._export.qsharp.project import Origin, removal_lines, write_project
 from xag2qs._shor.cost import cost_document
 from xag2qs._shor.logarithm import CURVES
 from xag2qs._shor.shor import (
@@ -73,8 +75,9 @@ def _run(arguments: Namespace) -> Report:
     lines, result = document_lines(cost_document(cost)), None
     if arguments.output is not None:
         with status_line(f"writing {arguments.output}"):
-            algorithm.write(arguments.output)
-        lines += ["", f"Wrote {arguments.output}"]
+            files = algorithm._files(Origin("sh", [command_of(arguments)]))
+            removed = write_project(arguments.output, files)
+        lines += ["", f"Wrote {arguments.output}", *removal_lines(arguments.output, removed)]
     if arguments.simulate:
         with status_line("simulating the run"):
             result = algorithm.run(seed=arguments.seed)
