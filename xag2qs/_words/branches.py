@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import chain, permutations, product, zip_longest
 from operator import eq
 from typing import Final, NamedTuple
@@ -12,6 +13,7 @@ from xag2qs._arithmetic import words
 from xag2qs._arithmetic.heap import Number
 from xag2qs._logic.blocks import copy_nodes, live_calls, maker_of, operands_of
 from xag2qs._logic.copying import copied, finish_copy, start_copy
+from xag2qs._logic.selects import branches_of
 from xag2qs._logic.xag import AND, FALSE, TRUE, XOR, Call, Xag
 from xag2qs._words.small_words import spelt
 from xag2qs._words.sum import Addend, add_sum, addends_of, sum_in
@@ -19,6 +21,7 @@ from xag2qs._words.terms import ONE, Interval, fits, interval_of, with_constants
 
 _MOST_GUESSED_BITS: Final = 4
 _MOST_SPARE_BITS: Final = 3  # by which the tracer's width of a word may exceed what it needs
+_DEEPEST_CHOICE: Final = 8  # of the selects between a sum and the next
 _NONE: Final = -1  # in the place of a literal that the network lacks
 
 
@@ -121,6 +124,7 @@ class _Finder:
         }
         self._sides: dict[int, _Side] = {}  # by the node of a call
         self._known: dict[int, tuple[Number, Interval]] = {}  # words, by each of their bits
+        self._bounds = cache(self._find_bounds)
 
     def branches(self, selects: Sequence[tuple[int, int, int]]) -> dict[int, _Branch]:
         """By the first gate that each replaces."""
@@ -225,13 +229,21 @@ class _Finder:
                 return addend._replace(number=known[0])
         return addend
 
-    def _bounds(self, number: Number) -> Interval:
+    def _find_bounds(self, number: Number, depth: int = 0) -> Interval:
         """They hold on every path, unlike those that the tracer knows."""
-        known = self._known.get(max(number.bits))
-        if known and known[0] == number:
-            return known[1]
-        terms = spelt(self._net, number)
-        return interval_of(terms) if terms else number.bounds()
+        bits, signed = number
+        if known := self._known.get(max(bits)):
+            own, ends = known
+            if words.resize(own.bits, len(bits), own.signed) == list(bits) and fits(number, ends):
+                return ends
+        if terms := spelt(self._net, number):
+            return interval_of(terms)
+        if depth < _DEEPEST_CHOICE and (sides := branches_of(self._net, bits)):
+            found = [self._bounds(Number(tuple(side), signed), depth + 1) for side in sides]
+            ends = min(low for low, _ in found), max(high for _, high in found)
+            self._note(bits, ends)
+            return ends
+        return number.bounds()
 
 
 def _bits_at(place: int, side: _Side, ends: Interval) -> set[int]:

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 from xag2qs._logic.blocks import copy_nodes
 from xag2qs._logic.copying import copied, finish_copy, start_copy
-from xag2qs._logic.xag import AND, FALSE, XOR, Xag
+from xag2qs._logic.selects import choices_of
+from xag2qs._logic.xag import Xag
 from xag2qs._words.sum import sum_in
 
 
@@ -18,8 +19,8 @@ def regrouped(net: Xag) -> Xag:
     results = {node for call in net.calls.values() if sum_in(call.block) for node in call.nodes}
 
     def chains(node: int) -> Iterator[tuple[int, int, int, int, int]]:
-        for c, first, other in _selects(net, 2 * node):
-            for d, second, rest in _selects(net, other) if first >> 1 in results else ():
+        for c, first, other in choices_of(net, 2 * node):
+            for d, second, rest in choices_of(net, other) if first >> 1 in results else ():
                 if first == second or (second >> 1 in results and rest >> 1 not in results):
                     yield c, first, d, second, rest
 
@@ -35,18 +36,3 @@ def regrouped(net: Xag) -> Xag:
         else:
             copy_nodes(copy, net, [node], copies)
     return finish_copy(copy, net, copies)
-
-
-def _selects(net: Xag, literal: int) -> Iterator[tuple[int, int, int]]:
-    """Each way to read it as a condition, what it is if that holds, and what it is if not."""
-    node, flip, kinds, lefts, rights = literal >> 1, literal & 1, net.kinds, net.lefts, net.rights
-    if kinds[node] == AND:
-        for c, bit in (lefts[node], rights[node]), (rights[node], lefts[node]):
-            yield c, bit ^ flip, FALSE ^ flip
-    elif kinds[node] == XOR and kinds[product := rights[node] >> 1] == AND:
-        base, c, change = lefts[node], lefts[product], rights[product]
-        pair = lefts[change >> 1], rights[change >> 1]
-        if kinds[change >> 1] == XOR and base in pair:
-            other = sum(pair) - base ^ change & 1
-            yield c, other ^ flip, base ^ flip
-            yield c ^ 1, base ^ flip, other ^ flip
