@@ -17,6 +17,7 @@ from xag2qs._arithmetic.heap import Number
 from xag2qs._arithmetic.multiples import WeightedSum, WindowSum
 from xag2qs._logic.blocks import maker_of
 from xag2qs._logic.operation import WordOperation
+from xag2qs._logic.selects import branches_of
 from xag2qs._logic.xag import FALSE, TRUE, Call, Promise, Xag
 from xag2qs._prove.polynomials import (
     Polynomial,
@@ -27,7 +28,6 @@ from xag2qs._prove.polynomials import (
     start_of,
     unknown,
 )
-from xag2qs._prove.selects import branches_of
 from xag2qs._words.products import trailing_zeros
 from xag2qs._words.residue_quotient import Dividing
 from xag2qs._words.residues import ResidueOperation
