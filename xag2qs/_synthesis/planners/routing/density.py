@@ -12,6 +12,8 @@ _HARMLESS_SIZE = 8
 # How much may run up on the first route that is tried, and on the last that saves wires.
 LOW_TOLERANCE = 2_000
 HIGH_TOLERANCE = 50_000
+# An XOR of a set past this size counts as long, and so many terms of those take about a second.
+LONG_PARITY, _MOST_LONG_TERMS = 256, 4_000_000
 # CNOTs that may go into reading the outputs out, beyond a few for each gate.
 _MOST_READOUT_TERMS, _READOUT_TERMS_FOR_A_GATE = 1_000_000, 16
 
@@ -25,6 +27,13 @@ class DensityGauge:
 
     def __init__(self, tolerance: float = math.inf) -> None:
         self._tolerance, self.excess = tolerance, 0
+        self._long_terms = 0
+
+    def add_xor(self, size: int) -> None:
+        """A long chain of dense XORs, as in a CRC, takes quadratic time before any AND reads it."""
+        self._long_terms += size
+        if self._long_terms > _MOST_LONG_TERMS and self._tolerance < math.inf:
+            raise DenseError
 
     def add(self, size: int) -> None:
         if self.excess or size > _HARMLESS_SIZE:

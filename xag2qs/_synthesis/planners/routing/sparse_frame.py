@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from xag2qs._circuit.circuit import CNOT, Step, X
-from xag2qs._synthesis.planners.routing.density import DensityGauge
+from xag2qs._synthesis.planners.routing.density import LONG_PARITY, DensityGauge
 from xag2qs._synthesis.planners.routing.route import Frame, Move
 
 # A spanning tree costs time quadratic in its wires, so wider parities are cut into groups.
@@ -54,6 +54,8 @@ class SparseFrame(Frame):
         if not keep_b and (keep_a or len(sets[slots[b]]) > len(sets[slots[a]])):
             a, b, keep_a, keep_b = b, a, keep_b, keep_a
         other = sets[slots[b]]
+        if (size := len(other) + keep_a * len(sets[slots[a]])) > LONG_PARITY:
+            self._gauge.add_xor(size)
         if keep_a:
             slots[node] = node
             sets[node] = wires = sets[slots[a]] ^ other
