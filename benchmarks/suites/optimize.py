@@ -29,7 +29,7 @@ from xag2qs._replay.watch import Watch
 from xag2qs._verify.proof.optimization import RewriteProver
 
 _REFERENCES = ("and", "date20_and", "best_and")
-_MEAN_TARGETS = {("paper", 1): 0.62, ("paper", 2): 0.47, ("epfl", 2): 1.15}
+_MEAN_TARGETS = {("paper", 1): 0.50, ("paper", 2): 0.47, ("epfl", 2): 1.15}
 _ADDERS = {"epfl/adder.aig": 128, "bristol-old/adder_32bit.txt": 32}
 _NETLISTS = Path(__file__).parents[1] / "workloads" / "netlists"
 _NETLIST_TARGETS = {1: 1.12, 2: 1.02}
@@ -131,6 +131,9 @@ def _corpus_targets(arguments: Namespace, figures: Figures) -> Iterator[Target]:
     if arguments.set == "netlists":
         ratio = mean_ratio(figures, "ANDs", "best_and")
         yield Target("ANDs / best_and, geometric mean", _NETLIST_TARGETS[arguments.level], ratio)
+    if key == ("netlists", 1):
+        slowest = max(row["seconds"] for row in figures.values())
+        yield Target("seconds, slowest circuit", _MOST_SECONDS[1], slowest)
     if key == ("paper", 2):
         compared = pairs(figures, "ANDs", "best_and")
         others = sum(ours >= best for ours, best in compared)

@@ -47,7 +47,8 @@ def optimize(
     `level` 1 is quick, and deterministic unless `time_limit` cuts it short. Level 2 searches on
     `jobs` cores until nothing helps or so many seconds are up, 60 by default; Ctrl-C ends it with
     the best network so far.
-    Every step of it is proved. Its first run compiles the search, which the limit does not count.
+    It goes on from the result of level 1, and proves each step that it takes from there. Its first
+    run compiles the search, which the limit does not count.
     With `keep_depth` the AND depth does not rise. `progress` is given a status line now and then.
 
     Blocks stay blocks. Each distinct one is optimised once, with a share of the time limit, and

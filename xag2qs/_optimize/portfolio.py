@@ -56,7 +56,6 @@ class Portfolio:
         source = self._search.best
         if not self._search.follow_default():
             self._default_in_windows()
-        self._search.rebuild_lookups()
         self._apply("sums of products", reduce_quadratic, TUNING.quadratic_share)
         self._apply("decision diagrams", resynthesize, TUNING.diagram_share)
         if source.and_count <= TUNING.most_ands_for_two_starts:

@@ -19,7 +19,6 @@ from xag2qs._memory import collector_paused
 from xag2qs._optimize.default.retracing import prove_steps
 from xag2qs._optimize.default.rounds import run_default_rounds
 from xag2qs._optimize.default.steps import Steps
-from xag2qs._optimize.lookups import find_lookups
 from xag2qs._optimize.partition import random_partition
 from xag2qs._prove.evidence import fingerprint, record_proof
 from xag2qs._prove.steps import check_step
@@ -111,20 +110,6 @@ class ProvedSearch:
             if not self.keep_depth or checked.network.and_depth <= self.source.and_depth:
                 self.best = min(cleaned(checked.network), self.best, key=size)
         return is_done
-
-    def rebuild_lookups(self) -> None:
-        """Rebuild tables. Each is proved apart from the rest, on all values of its address."""
-        if self.has_time(self.pass_deadline(1)):
-            net, stage = self.best, "look-up tables"
-            self.report(stage)
-            with collector_paused():
-                replacements = [
-                    Replacement.by_network(window, self._proved(stage, window.network(net), part))
-                    for window, part in find_lookups(net)
-                ]
-                new = with_replacements(net, replacements) if replacements else net
-                if not self.keep_depth or new.and_depth <= net.and_depth:
-                    self.best = min(net, new, key=size)
 
     def apply_locally(self, stage: str, step: Step, end: float, rng: Random) -> None:
         """Run a step that looks only nearby, and keep what is proved even if it gains nothing."""
