@@ -67,12 +67,12 @@ def run_default_rounds(source: Xag, keep_depth: bool, steps: Steps, deadline: fl
     def goes_on() -> bool:
         is_affordable = TUNING.work_of_round(net.and_count) <= work
         least = TUNING.real_gain if is_affordable else TUNING.large_gain
-        has_gained = TUNING.fewest_ands <= net.and_count <= (1 - least) * before
-        return has_gained and time.monotonic() < deadline
+        return 0 < net.and_count <= (1 - least) * before and time.monotonic() < deadline
 
     # The source shows its words best, and then no step before needs a proof.
     budget = Budget(TUNING.word_work, deadline)
-    for start_anew in (_with_sums_rebuilt, _with_words_lifted) if goes_on() else ():
+    may_have_words = goes_on() and net.and_count >= TUNING.fewest_ands
+    for start_anew in (_with_sums_rebuilt, _with_words_lifted) if may_have_words else ():
         new = start_anew(source, keep_depth, way := steps.side_way(), budget)
         if new.and_count < net.and_count and not (keep_depth and new.and_depth > source.and_depth):
             net, steps[:] = new, way
@@ -115,6 +115,8 @@ def _with_sums_rebuilt(source: Xag, keep_depth: bool, steps: Steps, budget: Budg
 
 def _later_round(net: Xag, keep_depth: bool, steps: Steps, deadline: float, spare: int) -> Xag:
     """With no `spare` work, it only merges equal signals and resubstitutes."""
+    if net.and_count < TUNING.fewest_ands:
+        return run_default_passes(net, keep_depth, steps, deadline)
     with interrupt_deferred():
         from xag2qs._optimize.sat_sweeping import SweepTuning, sweep
 
