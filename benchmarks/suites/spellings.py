@@ -20,6 +20,7 @@ _BY_HAND = {
 _JOBS = [
     *(Job(f"spellings.py:{name}", "", {"ANDs": n * 105 // 100}) for name, n in _BY_HAND.items()),
     Job("spellings.py:shared_borrow", "", {"ANDs": 32}),
+    Job("spellings.py:energy", "--max-qubits 52", {"ANDs": 2900}),
 ]
 
 

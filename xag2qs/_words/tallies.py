@@ -23,7 +23,7 @@ from xag2qs._logic.operation import (
     WordOperation,
     block_of,
 )
-from xag2qs._logic.ports import with_origin
+from xag2qs._logic.ports import cleaned, origin_of, with_origin
 from xag2qs._logic.xag import AND, TRUE, Place, Xag
 from xag2qs._words.moves import bits_on
 from xag2qs._words.sum import Addend, add_sum, addends_of, sum_in, sum_move
@@ -83,6 +83,14 @@ class TermRow(WordOperation):
 
 def term_by_term(net: Xag) -> Xag:
     """`net`, or a copy in which each sum of small terms with more rows than bits is added up so."""
+    if origin := origin_of(net):  # It may call sums that have been dissolved since.
+        with_sums = with_origin(cleaned(origin), net)
+        if (result := _in_rows(with_sums)) is not with_sums:
+            return result
+    return _in_rows(net)
+
+
+def _in_rows(net: Xag) -> Xag:
     sums = {}
     for call in live_calls(net):
         if operation := sum_in(call.block):
