@@ -254,6 +254,8 @@ def optimised_networks(
     with collector_paused():
         # Later edits of `net` must not change what the checks compare with.
         source = cleaned(flattened(net, keeps_sums=True) if options.flatten else net)
+    if not options.flatten and (origin := origin_of(net)) and len(origin.calls) > len(net.calls):
+        with_origin(source, origin)  # Planners may want the sums that it has dissolved.
     if inverse:
         source.notes = replace(source.notes, inverse=optimised(inverse)[0])
     forms = optimised(source)

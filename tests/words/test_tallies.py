@@ -6,6 +6,8 @@ import pytest
 
 import xag2qs
 from xag2qs import Array, Bit, Int, UInt
+from xag2qs._logic.blocks import lowered
+from xag2qs._logic.ports import with_origin
 from xag2qs._words import tallies
 
 PAIRS = [(i, j) for i in range(18) for j in (i - 1, i - 3)]
@@ -27,7 +29,6 @@ def spread(x: Array[UInt[2], 7]) -> UInt[6]:
 @pytest.mark.parametrize(
     ("function", "options", "most_toffolis"),
     [
-        (energy, {"max_qubits": 49}, 400),
         (energy, {"max_qubits": 40, "kind": "fresh"}, 200),
         (is_low, {"max_qubits": 40, "kind": "phase", "profile": "base"}, 1000),
         (spread, {"max_qubits": 36}, 400),
@@ -45,3 +46,12 @@ def test_a_wrong_row_is_found(monkeypatch):
     monkeypatch.setattr(tallies, "_rows", lambda *given: (rows(*given)[0][1:], rows(*given)[1]))
     with pytest.raises(xag2qs.VerificationError):
         xag2qs.verify(xag2qs.compile(energy, optimize=0, max_qubits=49, check=False))
+
+
+def test_sums_that_were_dissolved_are_found_again():
+    traced = xag2qs.from_function(energy)
+    gates = with_origin(lowered(traced), traced)
+    oracle = xag2qs.compile(gates, optimize=0, max_qubits=49)
+    assert tallies.adds_term_by_term(oracle.network)
+    assert oracle.cost.toffoli_count <= 400
+    assert xag2qs.verify(oracle).proved
