@@ -40,7 +40,7 @@ _JOBS = [
     _Job("small", "", 50_000, 240),
     _Job("secp256k1", "", 2_700_000, 1_700),
     _Job("p256", "", 2_800_000, 1_700),
-    _Job("secp256k1", _RATE, 1_200_000, 1_400),
+    *(_Job("secp256k1", _RATE, 1_200_000, qubits) for qubits in (1_570, 1_400, 1_321)),
     _Job("p256", _RATE, 1_900_000, 1_500),
     _Job("window", "--update b", 4_000_000, 8_400, 120),
     _Job("shor", "--curve secp256k1", 45_000_000, 1_450, 300),
@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> bool:
     targets, is_sound = list[Target](), True
     for job in _JOBS:
         if job.name in (arguments.only or [job.name]):
-            progress(name := f"{job.name} {job.options}".strip())
+            progress(name := " ".join([job.name, *job.options.split(), f"on {job.qubits:,}"]))
             with tempfile.TemporaryDirectory() as scratch:
                 path = Path(scratch) / "addition.kmx"
                 seconds, megabytes, cost = measure_python("-m", "xag2qs", *_command(job, path))

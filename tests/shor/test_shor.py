@@ -148,10 +148,10 @@ def test_the_generator_lies_on_its_curve_and_has_its_order(curve):
 
 
 def test_a_cap_holds_for_the_whole_run():
-    assert shor_cost(factor=2021, max_qubits=58, machine=None).qubits <= 58
     with pytest.raises(xag2qs.LimitError, match="found no run on 20 qubits") as caught:
         shor(factor=2021, max_qubits=20)
-    assert caught.value.fewest_qubits > 20
+    fewest = caught.value.fewest_qubits
+    assert shor_cost(factor=2021, max_qubits=fewest, machine=None).qubits == fewest < 58
 
 
 def test_the_split_of_a_total_is_proved(written):

@@ -6,7 +6,7 @@ from benchmarks.suites import shor
 
 def test_the_suite_runs_an_addition_in_kickmix(capsys):
     assert main(["shor", "--only", "small"]) == 0
-    assert "| small: Toffolis | 50,000 |" in capsys.readouterr().out
+    assert "| small on 240: Toffolis | 50,000 |" in capsys.readouterr().out
 
 
 def test_a_wrong_phase_counts_as_a_failure(tmp_path):

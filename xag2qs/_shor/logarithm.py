@@ -10,7 +10,7 @@ import math
 from random import Random
 from typing import Final, NamedTuple
 
-from xag2qs._shor.parts import Parts, Settings
+from xag2qs._shor.parts import Parts, Settings, lookup_qubits
 from xag2qs._shor.plan import CHANCE_OF_A_READING, TOLERANCE_BITS, Plan
 from xag2qs._shor.steps import field_steps
 from xag2qs._text import counted
@@ -18,7 +18,7 @@ from xag2qs._words.residue_quotient import ResidueQuotient
 
 Point = tuple[int, int]
 
-_WIDEST_WINDOW: Final = 17
+_WIDEST_WINDOW: Final = 16
 # A simulated state has a term for each point and each value of a window.
 _WINDOW_BITS_BELOW_THE_ORDER: Final = 2
 # A sum has no slope, or its result no inverse, for so many first points.
@@ -98,7 +98,7 @@ def plan_logarithm(curve: Curve, failure_rate: float, settings: Settings) -> Pla
     prime, order, width = curve.prime, curve.order, curve.prime.bit_length()
     reach = (1 << order.bit_length() // 8) // 2  # of the classical search, in each direction
     least_bits = ((order << TOLERANCE_BITS + 1) // (2 * reach + 1)).bit_length()
-    first, count, size = _windows(curve, least_bits, failure_rate)
+    first, count, size = _windows(curve, least_bits, failure_rate, settings.max_qubits or math.inf)
     additions, steps, parts = 2 * count, field_steps(prime), Parts(settings)
 
     parts.look_up(2 * first, 2 * width, 0, 1, erased=False)
@@ -106,10 +106,10 @@ def plan_logarithm(curve: Curve, failure_rate: float, settings: Settings) -> Pla
     parts.look_up(size - 1, width, 2 * width + 1, additions)
     parts.compiled(steps.negate_if, size - 1 + width, 2 * additions)
     parts.compiled(steps.subtract_from, size + 2 * width, 5 * additions)
-    divide = parts.compiled(steps.divide, size, additions, additions, failure_rate / 2)
+    parts.compiled(steps.divide, size, additions, additions, failure_rate / 2)
     parts.compiled(steps.add_square, size, additions)
 
-    rate = 2 * divide.failure_rate
+    rate = 2 * sum(oracle.failure_rate for oracle in parts.oracles)
     wrong = additions * (rate + (0 if curve.outside else _EXCEPTIONAL_POINTS / order))
     # At worst, the terms that went wrong cancel as many that did not.
     intact = max(1 - 2 * wrong, 0) ** 2
@@ -135,11 +135,14 @@ def plan_logarithm(curve: Curve, failure_rate: float, settings: Settings) -> Pla
     )
 
 
-def _windows(curve: Curve, bits: int, failure_rate: float) -> _Windows:
+def _windows(curve: Curve, bits: int, failure_rate: float, qubits: float) -> _Windows:
     """The cheapest, by an estimate for an addition, which is compiled for the qubits they leave."""
     addition = 2 * ResidueQuotient.cheapest(curve.prime, failure_rate / 2).ands_in_place
     # Below the order's width, no entry is the point at infinity.
     widest = min(curve.order.bit_length() - _WINDOW_BITS_BELOW_THE_ORDER, _WIDEST_WINDOW)
+    point = 2 * curve.prime.bit_length()
+    while widest > 2 and point + 1 + lookup_qubits(widest - 1, point) > qubits:
+        widest -= 1
     choices = (
         _Windows(first, -((first - bits) // size), size)
         for size in range(2, widest + 1)

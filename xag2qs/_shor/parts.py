@@ -46,7 +46,7 @@ class Parts:
         calls: int,
         adjoint_calls: int = 0,
         failure_rate: float = 0,
-    ) -> Oracle:
+    ) -> None:
         """A step that replaces its last port, within what the cap leaves."""
         net, cap = traced(step), self._settings.max_qubits
         if self._settings.progress:
@@ -64,14 +64,14 @@ class Parts:
         except LimitError as error:
             if not (cap and error.fewest_qubits):
                 raise
-            raise _too_wide(cap, net.name, error.fewest_qubits + idle) from None
+            self._add(Part(net.name, calls, 0, 0, error.fewest_qubits + idle))
+            return
         self.oracles.append(oracle)
         for adjoint, times in (False, calls), (True, adjoint_calls):
             if times and (circuit := oracle._program.form(Functors(adjoint))):
                 _, toffolis, measurements = gate_counts(circuit)
                 name = "Adjoint " * adjoint + oracle.name
                 self._add(Part(name, times, toffolis, measurements, circuit.qubits + idle))
-        return oracle
 
     def look_up(self, address: int, width: int, idle: int, calls: int, erased: bool = True) -> None:
         """The standard library's `Select` into zeros, and its adjoint if the entry is `erased`."""
@@ -83,17 +83,24 @@ class Parts:
         self._add(Part(name, calls, *counts))
 
     def listed(self) -> tuple[Part, ...]:
-        """The dearest first."""
+        """The dearest first. Only now is a missed cap reported, with what all parts need."""
+        widest = max(self._parts.values(), key=lambda part: part.qubits)
+        if (cap := self._settings.max_qubits) and widest.qubits > cap:
+            message = f"found no run on {cap:,} qubits; the fewest reached is {widest.qubits:,}"
+            raise LimitError(message, widest.qubits)
         return tuple(sorted(self._parts.values(), key=lambda x: -x.calls * x.toffoli_count))
 
     def _add(self, part: Part) -> None:
-        if (cap := self._settings.max_qubits) and part.qubits > cap:
-            raise _too_wide(cap, part.name, part.qubits)
         if same := self._parts.get(part.name):
             part = part._replace(
                 calls=part.calls + same.calls, qubits=max(part.qubits, same.qubits)
             )
         self._parts[part.name] = part
+
+
+def lookup_qubits(address: int, width: int) -> int:
+    """To write an entry and to erase it."""
+    return max(_select_counts(address, adjoint)[2] for adjoint in (False, True)) + width - 1
 
 
 @cache
@@ -106,8 +113,3 @@ def _select_counts(address: int, adjoint: bool) -> tuple[int, int, int]:
         f"Std.TableLookup.Select([[true], size = {1 << address}], address, entry); }}"
     )
     return counts["cczCount"] + counts["ccixCount"], counts["measurementCount"], counts["numQubits"]
-
-
-def _too_wide(cap: int, name: str, qubits: int) -> LimitError:
-    message = f"found no run on {cap:,} qubits; the fewest reached for {name} is"
-    return LimitError(f"{message} {qubits:,}", qubits)

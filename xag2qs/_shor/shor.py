@@ -31,7 +31,7 @@ from xag2qs._shor.parts import Settings
 from xag2qs._shor.plan import Plan
 
 DEFAULT_FAILURE_RATE: Final = 2e-4
-MOST_SIMULATED_BITS: Final = 12
+MOST_SIMULATED_BITS: Final = 14
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +73,7 @@ class Shor:
     def run(self, *, seed: int = 0) -> ShorResult:
         """Simulate the Q# in the QDK, until a run gives the answer.
 
-        Raises `LimitError` for numbers of more than 12 bits.
+        Raises `LimitError` for numbers of more than 14 bits.
         """
         check_integer("seed", seed)
         check_simulated_size(self._bits)

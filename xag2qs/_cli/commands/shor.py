@@ -92,7 +92,7 @@ COMMAND = Command(
     summary="cost, write or simulate Shor's algorithm, for a curve or a number",
     description="Compile Shor's algorithm for a discrete logarithm on an elliptic curve, or for "
     "the factors of a number. Print its logical and physical costs and its chance of success. -o "
-    "writes the whole algorithm in Q#. --run simulates it for a modulus of up to 12 bits. If that "
+    "writes the whole algorithm in Q#. --run simulates it for a modulus of up to 14 bits. If that "
     "gives no answer, or the error budget cannot be met, the exit status is 1.",
     examples=(
         "shor --factor 143 --run --logical",
