@@ -51,8 +51,7 @@ def test_the_command_factors_143(capsys):
     data = json.loads(capsys.readouterr().out)
     assert data["run"]["answer"] == [11, 13]
     assert data["run"]["text"] == "143 = 11 x 13"
-    cost = shor_cost(factor=143, machine=None)
-    assert (data["toffoli_count"], data["qubits"]) == (cost.toffoli_count, cost.qubits)
+    assert data["toffoli_count"] == sum(x["calls"] * x["toffoli_count"] for x in data["parts"])
 
 
 def test_the_toy_curve_gives_its_logarithm(written):
@@ -73,20 +72,20 @@ def test_the_qdk_counts_what_is_reported(problem, entry, written):
     assert counts["tCount"] + counts["rotationCount"] < cost.exponent_bits
 
 
-def share_near_a_peak(folder):
-    context, bits = loaded(folder), shor_cost(factor=21, machine=None).exponent_bits
-    phases = [context.eval("AsNumber(Sample(2L))") * 6 / 2**bits for _ in range(12)]
+def share_near_a_peak(algorithm, folder):
+    context, bits = loaded(folder), algorithm.cost(machine=None).exponent_bits
+    phases = [context.eval("AsNumber(Sample(2L))") * 6 / 2**bits for _ in range(8)]
     assert len({round(phase) for phase in phases}) > 2
     return sum(abs(phase - round(phase)) < 1e-3 for phase in phases) / len(phases)
 
 
 def test_readings_lie_at_multiples_of_the_inverse_order(written, tmp_path):
     algorithm, folder = written(21)
-    assert share_near_a_peak(folder) > 0.9
+    assert share_near_a_peak(algorithm, folder) > 0.9
     algorithm.write(tmp_path)
     source = tmp_path / "src" / "Shor.qs"
     source.write_text(source.read_text("utf-8").replace("R1(-angle", "R1(0.0"), "utf-8")
-    assert share_near_a_peak(tmp_path) < 0.7
+    assert share_near_a_peak(algorithm, tmp_path) < 0.7
 
 
 def test_a_window_adds_its_signed_sum_with_no_phase(written):

@@ -9,7 +9,7 @@ import xag2qs
 from xag2qs import Mod
 from xag2qs._synthesis.planners.borrowing import Lender
 
-P = 2**48 - 59
+P = 2**31 - 1
 
 
 def quotient(a: Mod[P], b: Mod[P]) -> Mod[P]:
@@ -17,7 +17,7 @@ def quotient(a: Mod[P], b: Mod[P]) -> Mod[P]:
 
 
 def capped():
-    return xag2qs.compile(quotient, kind="inplace", update=["b"], failure_rate=0.01, max_qubits=285)
+    return xag2qs.compile(quotient, kind="inplace", update=["b"], failure_rate=0.01, max_qubits=185)
 
 
 def test_it_saves_toffolis_and_returns_the_wires_clean(monkeypatch, tmp_path):
