@@ -21,7 +21,7 @@ def test_the_page_is_current():
 def test_a_docstring_gives_arguments_and_errors(name):
     function = getattr(xag2qs, name)
     text = inspect.getdoc(function)
-    if "those of `compile`" in text:
+    if re.search(r"those\s+of\s+`compile`", text):
         text += inspect.getdoc(xag2qs.compile)
     mentioned = re.findall(r"\w+", " ".join(re.findall(r"`([^`]*)`", text)))
     assert [each for each in inspect.signature(function).parameters if each not in mentioned] == []

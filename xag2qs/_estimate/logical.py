@@ -98,7 +98,10 @@ def estimate_of_body(oracle: Oracle, machine: Machine | None, calls: int = 1) ->
 
 
 def to_qre(oracle: Oracle) -> Any:
-    """One call of `oracle` as an application for `qdk.qre.estimate`, with its logical counts."""
+    """One call of `oracle` as an application for `qdk.qre.estimate`, with its logical counts.
+
+    Raises `UsageError` for anything but an `Oracle`.
+    """
     from xag2qs._estimate.qre import application
 
     check_oracle(oracle)

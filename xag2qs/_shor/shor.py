@@ -116,6 +116,7 @@ def shor(
     - `curve` is "secp256k1", "P-256" or "toy". `seed` draws the public key of the example.
     - `max_qubits` caps the whole run. For the curves of 256 bits it is 1,450 by default.
     - `failure_rate` is the share of points on which one addition may be wrong. Factoring is exact.
+    - `progress` is called with a few words whenever a new step begins.
 
     Raises `UsageError` for a number that is even, prime or a perfect power, and `LimitError` if no
     circuit within the cap is found.
@@ -132,7 +133,8 @@ def shor(
 def shor_cost(*, machine: Machine | None = DEFAULT_MACHINE, **options: Any) -> ShorCost:
     """The cost of one run of Shor's algorithm. `options` are the keywords of `shor`.
 
-    The physical estimate is for `machine`, and is skipped if that is None.
+    The physical estimate is for `machine`, and is skipped if that is None. Raises `UsageError` and
+    `LimitError` as `shor` does.
     """
     if machine is not None:
         check_machine(machine)

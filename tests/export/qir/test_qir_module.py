@@ -7,7 +7,14 @@ from dataclasses import replace
 import pyqir
 import pytest
 import qirrunner
-from handmade import EVERY_STEP, counter_network, counter_program, every_step, nested_network
+from handmade import (
+    EVERY_STEP,
+    counter_network,
+    counter_program,
+    every_step,
+    every_step_program,
+    nested_network,
+)
 from hypothesis import given, settings
 from support import BENCHMARKS, SAMPLES, needs_benchmarks, networks, random_network, table
 
@@ -174,7 +181,7 @@ def test_text_runs_in_qirrunner_and_in_the_qdk():
     from qdk import Result
     from qdk.simulation import run_qir
 
-    text = qir_text(program_of(EVERY_STEP), 0b111)
+    text = qir_text(every_step_program(), 0b111)
     assert outcomes(text.encode()) == {1}
     assert run_qir(text, shots=1, type="cpu") == [[Result.One]]
 
