@@ -109,6 +109,18 @@ def solve_tagged(rows: Iterable[int], target: int, tags: int, care: int = -1) ->
     return target
 
 
+def connected(masks: Iterable[int]) -> list[tuple[list[int], int]]:
+    """The groups of masks that overlap, each as their indices and their union, lowest first."""
+    groups: list[tuple[list[int], int]] = []
+    for index, mask in enumerate(masks):
+        indices, union = [index], mask
+        for other in [group for group in groups if group[1] & mask]:
+            groups.remove(other)
+            indices, union = indices + other[0], union | other[1]
+        groups.append((sorted(indices), union))
+    return sorted(groups)
+
+
 def span_members(basis: Iterable[int]) -> list[int]:
     """All sums of the vectors: entry m is the sum of those in the mask m."""
     members = [0]

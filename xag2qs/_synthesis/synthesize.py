@@ -29,11 +29,12 @@ from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.cancelling import without_cancelling_gates
 from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.computing import Pair, computing_pair
-from xag2qs._synthesis.contest import Goal, Objective
+from xag2qs._synthesis.contest import Goal, Objective, StuckError
 from xag2qs._synthesis.planners.row_products import by_rows, product_in
 from xag2qs._synthesis.refusal import cap_missed
 from xag2qs._synthesis.routine import Routine, execute
 from xag2qs._words.simplify import is_addition
+from xag2qs._words.sum import sum_in
 from xag2qs._words.tallies import term_by_term
 
 # The budget of work, in the unit of `Watch`. A longer time limit raises it.
@@ -183,12 +184,19 @@ def _chosen(
             tasks = [with_sums, *tasks]
         else:
             later = [with_sums]  # Under a cap it would repeat the searches of the others.
+    is_for_depth = role is Role.REPLACING and chooser.calls_stages and goal == Goal()
+    if is_for_depth and source.calls and all(map(sum_in, source.call_counts())):
+        whole = task_for(source)
+        if chooser.eraser.rewiring(whole) and chooser.free(whole):
+            nets[whole], tasks = source, [whole]  # Each sum will get a tree of its own.
     contest = chooser.closest(tasks, goal)
     if later and contest.best and not contest.fits:
         contest = chooser.closest([*later, contest.winner or task], goal)
     if contest.best is None or contest.winner is None:
         from xag2qs._synthesis.erasing.reversibility import irreversibility
 
+        if chooser.calls_stages and watch.work_left < math.inf:
+            raise StuckError  # The contest for depth has a circuit already.
         if watch.is_late:
             raise LimitError(f"found no way to run {plain.name} in place before the time limit")
         raise irreversibility(plain, signature, watch)

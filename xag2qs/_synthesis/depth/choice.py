@@ -158,7 +158,7 @@ class DepthContest:
             watch.budget = whole
         found = found._replace(makers={key: cache(make) for key, make in found.makers.items()})
         offer, holds = self._offer(found), found.body.wire_count > self._floor
-        if strategy == "compact" and holds:  # Without all that, there is more room for layers.
+        if holds := holds and strategy == "compact":  # Without that, layers have more room.
             self._contest.enter(
                 self._task, Price(0, 0), partial(self._from_fewest, "narrow", start), turn=1
             )
@@ -166,7 +166,8 @@ class DepthContest:
             self._seen.add(offer.timed_price)
             found = self._as_a_call(found)
             room = min(self._goal.qubits - found.body.wire_count, sys.maxsize)
-            self._narrow(found, room if self._saves_qubits else math.inf, 0)
+            ancillas = room if self._saves_qubits else math.inf
+            self._narrow(found, ancillas, 0, turn=2 * (holds and self._saves_qubits))
         return offer
 
     def _as_a_call(self, forms: Forms) -> Forms:
@@ -188,7 +189,7 @@ class DepthContest:
         adjoint = {ADJOINT: partial(call, True)} if ADJOINT in makers else {}
         return Forms(net, call(False), {**makers, **adjoint})
 
-    def _narrow(self, forms: Forms, ancillas: float, misses: int) -> None:
+    def _narrow(self, forms: Forms, ancillas: float, misses: int, turn: int) -> None:
         """Enter the circuit with operations on so many ancillas, and then on ever fewer."""
         contest, goal, within = self._contest, self._goal, self._operations.within
 
@@ -222,10 +223,10 @@ class DepthContest:
                 is_far = goal.score(offer.timed_price) > _FAR * goal.score(contest.best.timed_price)
                 missed = misses + 1 + _MOST_MISSES * is_far
             if self._saves_qubits and 0 < widest <= ancillas and missed <= _MOST_MISSES:
-                self._narrow(forms, int(_NARROWING * widest), missed)
+                self._narrow(forms, int(_NARROWING * widest), missed, turn)
             return offer
 
-        contest.enter(self._task, Price(0, self._floor), build)
+        contest.enter(self._task, Price(0, self._floor), build, turn=turn)
 
     def _scheduled(self, forms: Forms) -> Routine | None:
         """A circuit too long to write out keeps its calls."""

@@ -32,6 +32,7 @@ from xag2qs._synthesis.planners.fanning import fan_out
 from xag2qs._synthesis.planners.layering.planner import LayerPlanner, undoing
 from xag2qs._synthesis.planners.routing.planner import Router
 from xag2qs._synthesis.routine import Price, Routine, execute
+from xag2qs._words.sum import sum_in
 
 # Of the look-ahead of carries. An operation is paid again by its adjoint, so none is the densest.
 _SPARSITIES: Final = (1, 3)
@@ -77,7 +78,7 @@ class Operations:
             return operation
         role, updated = signature.meaning.outputs, signature.updated_wires
         is_plain = not (signature.garbage_width or operation.failure_rate)
-        if body.calls or not toffoli_count(body) or not is_plain:
+        if (body.calls and not sum_in(operation.block)) or not toffoli_count(body) or not is_plain:
             body, adjoint = (self.within(each, ancillas, spare) for each in (body, adjoint))
         else:
             task = self._chooser.task(operation.block, role, updated=updated)

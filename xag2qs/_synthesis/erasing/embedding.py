@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple, Protocol
 
@@ -67,14 +67,21 @@ class Embedding(NamedTuple):
         )
 
 
-def embed(wiring: Wiring, order: Order, cuts: Sequence[int], routines: Routines) -> Embedding:
+def embed(
+    wiring: Wiring,
+    order: Order,
+    cuts: Sequence[int],
+    routines: Routines,
+    rounds: Container[int] = (),
+) -> Embedding:
+    """`rounds` are the indices of the stages that are whole rounds of a Feistel cipher."""
     if any(stop - start > _MOST_ANDS_IN_A_STAGE for start, stop in pairwise(cuts)):
         raise StuckError
-    finder, stages, stranded = StageFinder(wiring, routines.group), [], []
+    finder, stages, stranded = StageFinder(wiring, routines.group), list[Placed](), []
     sections, noted = dict[int, Section](), 0
     for start, stop in pairwise(cuts):
         routines.watch.spend((stop - start) * (_WORK_FOR_AN_AND + (stop - start) / 4))
-        stage = finder.find(order.operations[start:stop])
+        stage = finder.find(order.operations[start:stop], len(stages) in rounds)
         stranded.append(len(ports := routines.stranded_inputs(stage.shape)))
         stage = stage.keeping(ports)
         stages.append((stage, routines.routine(stage.shape, math.inf)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
@@ -17,7 +17,7 @@ from xag2qs._logic.xag import Xag
 from xag2qs._replay.watch import Watch
 from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.contest import StuckError
-from xag2qs._synthesis.erasing.embedding import Embedding, embed, embed_at_valleys
+from xag2qs._synthesis.erasing.embedding import Embedding, Routines, embed, embed_at_valleys
 from xag2qs._synthesis.erasing.in_place import (
     pipeline_routine,
     restoring_routine,
@@ -37,6 +37,7 @@ from xag2qs._synthesis.erasing.pipeline import Pipeline, Run
 from xag2qs._synthesis.erasing.routines import Solver, routine_of
 from xag2qs._synthesis.erasing.stage_routines import StageRoutines, Strict
 from xag2qs._synthesis.erasing.stages import TangledCallError
+from xag2qs._synthesis.erasing.waves import in_waves
 from xag2qs._synthesis.frontier import Wiring
 from xag2qs._synthesis.routine import Routine
 
@@ -94,7 +95,8 @@ class Eraser:
             if min(order.widths) < len(inputs) or any(b - a > longest for a, b in pairwise(cuts)):
                 return None
             try:
-                return embed(wiring, order, cuts, Strict(self.stages))
+                strict = Strict(self.stages)
+                return self._for_depth(embed(wiring, order, cuts, strict), strict)
             except TangledCallError:
                 net = prepared(dissolved(net))
             except StuckError:
@@ -122,7 +124,13 @@ class Eraser:
             return None
         sides = [node in split.nodes for node in order.operations]
         changes = (place for place in range(1, len(sides)) if sides[place - 1] != sides[place])
-        return embed_at_valleys(wiring, order, sorted({*order.valley_cuts, *changes}), self.stages)
+        found = embed_at_valleys(wiring, order, sorted({*order.valley_cuts, *changes}), self.stages)
+        return self._for_depth(found, self.stages, split.nodes)
+
+    def _for_depth(
+        self, embedding: Embedding, routines: Routines, apart: Container[int] = ()
+    ) -> Embedding:
+        return in_waves(embedding, routines, apart) if self.solver.calls_stages else embedding
 
     def restoring(self, net: Xag, split: Split, last: Last, ancillas: float) -> Routine:
         most_garbage = max(ancillas, split.kept_logic.output_count // 2)
@@ -157,7 +165,8 @@ class Eraser:
             wiring = Wiring(net, net.output_literals)
             order = best_order(wiring, self.watch)
             try:
-                return embed_at_valleys(wiring, order, order.valley_cuts, self.stages)
+                found = embed_at_valleys(wiring, order, order.valley_cuts, self.stages)
+                return self._for_depth(found, self.stages)
             except TangledCallError:
                 net = prepared(dissolved(net))
 

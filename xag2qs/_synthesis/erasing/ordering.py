@@ -86,11 +86,11 @@ def best_order(wiring: Wiring, watch: Watch) -> Order:
 def _narrower(order: Order, other: Sequence[int] | None, watch: Watch) -> Order:
     if not other:
         return order
-    return min(order, _measured(order.wiring, other, watch), key=lambda each: each.peak)
+    return min(order, measured_order(order.wiring, other, watch), key=lambda each: each.peak)
 
 
 def own_order(wiring: Wiring, watch: Watch) -> Order:
-    return _measured(wiring, wiring.operations, watch)
+    return measured_order(wiring, wiring.operations, watch)
 
 
 def _orders(wiring: Wiring, watch: Watch) -> Iterator[Order]:
@@ -164,7 +164,7 @@ class _Walk:
         return node
 
 
-def _measured(wiring: Wiring, operations: Sequence[int], watch: Watch) -> Order:
+def measured_order(wiring: Wiring, operations: Sequence[int], watch: Watch) -> Order:
     walk = _Walk(wiring, watch)
     for operation in operations:
         walk.run(operation)

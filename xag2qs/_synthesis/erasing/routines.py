@@ -57,14 +57,6 @@ class Solver(Protocol):
         """Within so many ancillas, or else as few as were reached."""
 
 
-def adds_only(shape: Shape) -> bool:
-    """Whether the outputs are functions of the kept inputs, each added into a wire or a new one."""
-    consumed = (1 << shape.consumed) - 1 << 1 + shape.kept
-    parts = [mask & consumed for mask in shape.formula.parities]
-    own = [2 << shape.kept + index for index in range(shape.consumed)]
-    return not consumed or parts == [0] * 2 * len(shape.formula.products) + own
-
-
 def adding_routine(shape: Shape, solver: Solver, ancillas: float) -> Routine:
     width = len(shape.formula.outputs)
     images = [2 << index for index in range(shape.kept)] + [0] * shape.consumed

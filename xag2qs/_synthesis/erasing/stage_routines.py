@@ -23,14 +23,15 @@ from xag2qs._synthesis.erasing.recovery import Recovery
 from xag2qs._synthesis.erasing.routines import (
     Solver,
     adding_routine,
-    adds_only,
     both_ways,
+    callable_routine,
     called_routine,
     erasing_routine,
     routine_by_inverse,
     routine_of,
     tabulated_routine,
 )
+from xag2qs._synthesis.erasing.side_by_side import side_by_side
 from xag2qs._synthesis.erasing.stages import Grouping, Shape, TangledCallError
 from xag2qs._synthesis.routine import Routine
 
@@ -60,11 +61,22 @@ class StageRoutines:
             return self._call_routine(shape, shape.block, math.inf)
         if not outputs:
             return replace(both_ways(shape.inputs, solver, lambda *_: None), width=shape.consumed)
-        if adds_only(shape):
-            return adding_routine(shape, solver, math.inf)
+        if shape.adds_only:
+            return self._adding(shape, math.inf)
         if (recovery := Recovery(shape)).is_complete:
             return erasing_routine(shape, recovery, solver)
         return self._unrecovered(shape, math.inf)
+
+    def _adding(self, shape: Shape, ancillas: float) -> Routine:
+        """S-boxes that stand side by side share a routine, in a basis where each has its wires."""
+        if not (self.solver.calls_stages and (found := side_by_side(shape))):
+            return adding_routine(shape, self.solver, ancillas)
+        parts, steps = found
+        runs = [Run(self.routine(part, ancillas), wires) for part, wires in parts]
+        pipeline = Pipeline(shape.inputs, [steps, *runs, steps[::-1]], [])
+        routine = replace(routine_of(pipeline, shape.inputs, self.solver), width=shape.consumed)
+        net = network_of(shape.formula, kept=shape.kept, x=shape.consumed)
+        return callable_routine(routine, net, Signature.of(net, "inplace", ["x"]), self.solver)
 
     def _unrecovered(self, shape: Shape, ancillas: float) -> Routine | None:
         """For a stage whose ANDs do not lead back to its inputs."""
@@ -91,11 +103,11 @@ class StageRoutines:
         return erasing_routine(shape, Recovery(shape), self.solver)
 
     def _make_narrow_routine(self, shape: Shape, ancillas: float) -> Routine:
-        solver, found = self.solver, [self._free_routine(shape)]
+        found = [self._free_routine(shape)]
         if shape.block:
             found.append(self._call_routine(shape, shape.block, ancillas))
-        elif adds_only(shape):
-            found.append(adding_routine(shape, solver, ancillas))
+        elif shape.adds_only:
+            found.append(self._adding(shape, ancillas))
         elif found[0].width == shape.consumed == len(shape.formula.outputs):
             found += self._narrow_bijections(shape, ancillas)
         return Goal(found[0].qubits - found[0].ancillas + ancillas).best(found)
@@ -153,7 +165,7 @@ class StageRoutines:
                 return replace(self.block_in_place(block, updated, ancillas=ancillas), ports=ports)
             except StuckError:
                 raise TangledCallError from None
-        if not adds_only(shape):
+        if not shape.adds_only:
             raise TangledCallError
         ports += range(shape.kept, shape.kept + len(results))
         kind: Kind = "xor" if shape.consumed else "fresh"

@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from itertools import islice
-from operator import or_
+from operator import or_, xor
 from typing import Final, NamedTuple
 
 from xag2qs._arithmetic.sboxes.formula import Formula, substituted
-from xag2qs._logic.gf2 import Span, combination, set_bits
-from xag2qs._logic.xag import Xag
+from xag2qs._logic.gf2 import Span, SparseSpan, combination, connected, set_bits
+from xag2qs._logic.xag import TRUE, Xag
 from xag2qs._synthesis.contest import StuckError
 from xag2qs._synthesis.frontier import CONSTANT_SLOT, Frontier, Wiring
 
@@ -50,6 +50,23 @@ class Shape(NamedTuple):
     def inputs(self) -> int:
         return self.kept + self.consumed
 
+    @property
+    def independent(self) -> list[tuple[list[int], int]]:
+        """The groups of products that share no signal, each with the mask of its signals."""
+        products = enumerate(self.formula.products, 1 + self.inputs)
+        return connected((a | b) & ~TRUE | 1 << place for place, (a, b) in products)
+
+    def kept_in(self, mask: int) -> list[int]:
+        return [bit - 1 for bit in set_bits(mask & ~TRUE) if bit <= self.kept]
+
+    @property
+    def adds_only(self) -> bool:
+        """Whether each output is a function of the kept inputs, added into a wire or a new one."""
+        consumed = (1 << self.consumed) - 1 << 1 + self.kept
+        parts = [mask & consumed for mask in self.formula.parities]
+        own = [2 << self.kept + index for index in range(self.consumed)]
+        return not consumed or parts == [0] * 2 * len(self.formula.products) + own
+
 
 class Stage(NamedTuple):
     shape: Shape
@@ -72,6 +89,37 @@ class Stage(NamedTuple):
         consumed = [self.consumed[port] for port in others]
         shape = Shape(len(kept), len(consumed), formula)
         return self._replace(shape=shape, kept=kept, consumed=consumed)
+
+    def on_own_signals(self) -> Stage:
+        """A stage that only adds, with the signals of the program as its ports.
+
+        At first those are the operands, which an S-box has mixed from them. The changes of basis
+        between such ports are dense.
+        """
+        offsets = (self.offsets.get(atom, frozenset()) for atom in self.results)
+        consumed, shape = [*map(xor, self.consumed, offsets)], self.shape
+        atoms = sorted(ONE.union(*self.kept, *consumed))
+        bits = {atom: 1 << place for place, atom in enumerate(atoms)}
+        operands = Span(sum(map(bits.__getitem__, vector)) for vector in self.kept)
+        parts = (Span(operands.basis[i] for i in shape.kept_in(x)) for _, x in shape.independent)
+        masks = sorted(
+            (x for each in parts for x in each.reduced_basis()), key=operands.coordinates
+        )
+        ports = Span(masks)
+        images = [ports.coordinates(mask) << 1 for mask in operands.basis]
+        images += [2 << index for index in range(shape.kept, shape.inputs)]
+        formula = substituted(shape.formula, images, shape.inputs)
+        kept = [frozenset(atoms[place] for place in set_bits(mask)) for mask in masks]
+        # The linear terms of the S-boxes have been counted to what those are added into.
+        span, outputs = SparseSpan(), list(formula.outputs)
+        for vector in kept:
+            span.add(vector)
+        for index, vector in enumerate(consumed):
+            if len(rest := span.reduced(vector)) < len(vector):
+                outputs[index] ^= ports.coordinates(sum(bits[x] for x in vector ^ rest)) << 1
+                consumed[index] = rest
+        shape = shape._replace(formula=formula._replace(outputs=(*outputs,)))
+        return Stage(shape, kept, consumed, self.results, {} if consumed else self.offsets)
 
 
 class Section(NamedTuple):
@@ -109,7 +157,8 @@ class StageFinder:
         vectors = {node: self._vectors[node] for node in holders}
         return Section(vectors, frontier.masks.copy(), bytes(frontier.exists))
 
-    def find(self, operations: Sequence[int]) -> Stage:
+    def find(self, operations: Sequence[int], is_round: bool = False) -> Stage:
+        """A stage that `is_round` of a Feistel cipher gets the program's signals as its ports."""
         wiring, frontier = self._wiring, self.frontier
         operands, products = list[int](), list[int]()
         for operation in operations:
@@ -120,7 +169,7 @@ class StageFinder:
             self._sources.update(dict.fromkeys(wiring.results(operation), sources))
             self._note_latest(len(wiring.results(operation)))
         calls = [wiring.net.calls[node] for node in operations if node in wiring.net.calls]
-        ports = _Ports(frontier, products)
+        ports = _Ports(frontier, products, earliest=is_round)
         parities = [ports.add_operand(operand) for operand in operands]
         outputs = ports.add_outputs(canonical=bool(calls))
         masks, local_outputs = ports.localised(parities), tuple(ports.localised(outputs))
@@ -140,7 +189,7 @@ class StageFinder:
         stage = Stage(shape, self._sums(ports.kept), self._sums(ports.consumed), results, {})
         self._rewrite(ports, outputs, products, stage)
         frontier.settle()
-        return stage
+        return stage.on_own_signals() if is_round and shape.adds_only else stage
 
     def _as_one_call(
         self,
@@ -212,7 +261,8 @@ class _Parity(NamedTuple):
 class _Ports:
     """Ports are masks of slots. Whatever stays in the span of the live signals is kept."""
 
-    def __init__(self, frontier: Frontier, products: Sequence[int]) -> None:
+    def __init__(self, frontier: Frontier, products: Sequence[int], earliest: bool) -> None:
+        """The results are the live signals that were made `earliest`, or else the sparsest."""
         numbers = [frontier.holders.index(node) for node in products]
         self._numbers = {slot: index for index, slot in enumerate(numbers)}
         self._new = sum(1 << slot for slot in numbers)
@@ -221,7 +271,7 @@ class _Ports:
         changed = self._new | self._dead
         live = [(node, frontier.masks[node]) for node in frontier.reading(changed)]
         live += [(node, frontier.masks[node]) for node in products if node in frontier.masks]
-        live.sort(key=lambda item: item[1].bit_count())
+        live.sort(key=lambda item: item[0] if earliest else item[1].bit_count())
         self.touched = {node: self._products_in(mask) for node, mask in live if mask & self._new}
         # With the products as the leading bits, what is left below them survives the stage.
         self._outputs, self._quotient = Span(), Span()

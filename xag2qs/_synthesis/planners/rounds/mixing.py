@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from xag2qs._logic.gf2 import set_bits
+from xag2qs._logic.gf2 import connected, set_bits
 from xag2qs._logic.xag import Notes, Xag
 from xag2qs._synthesis.linear_maps import Cnot, linear_map
 
@@ -62,8 +62,9 @@ def change_to(rows: Sequence[int], turns: Sequence[int], ages: Sequence[int]) ->
                 if readers[target]:
                     left = {i: row ^ rest * (row >> target & 1) for i, row in left.items()}
     mixes, last = [], list[Cnot]()
-    for indices, support in _components(left, dying):
-        indices.sort(key=turns.__getitem__)
+    unplaced = list(left)
+    for members, support in connected(left[index] & dying for index in unplaced):
+        indices = sorted((unplaced[member] for member in members), key=turns.__getitem__)
         wires = sorted(set_bits(support), key=ages.__getitem__)
         bits = {wire: 1 << place for place, wire in enumerate(wires)}
         local = (sum(bits[wire] for wire in set_bits(left[index] & dying)) for index in indices)
@@ -86,15 +87,3 @@ def swaps_in_two_layers(places: Sequence[int]) -> list[Cnot]:
         for layer, wires in (first, cycle), (second, cycle[:-1]):
             layer += zip(wires[: len(wires) // 2], reversed(wires), strict=False)
     return [cnot for a, b in (*sorted(first), *sorted(second)) for cnot in ((a, b), (b, a), (a, b))]
-
-
-def _components(rows: dict[int, int], dying: int) -> list[tuple[list[int], int]]:
-    """The rows that are joined by dying wires, and those wires."""
-    groups: list[tuple[list[int], int]] = []
-    for index, row in rows.items():
-        indices, support = [index], row & dying
-        for other in [group for group in groups if group[1] & support]:
-            groups.remove(other)
-            indices, support = indices + other[0], support | other[1]
-        groups.append((indices, support))
-    return sorted(groups, key=lambda group: min(group[0]))

@@ -40,7 +40,7 @@ from xag2qs._synthesis.routine import Routine
 if TYPE_CHECKING:
     from xag2qs._synthesis.chooser import Chooser
 
-_STRATEGIES: Final = ("compact", "narrow")  # The others count the depth of the CNOTs.
+_STRATEGIES: Final = ("compact", "narrow")
 _FEWEST_PARTS: Final = 4
 _FEWEST_MIXED: Final = 8  # wires, for an operation of its own
 
@@ -60,6 +60,8 @@ def as_written(task: Task, routine: Routine, chooser: Chooser) -> Routine:
         return routine
     finally:
         watch.work = work  # It saves no AND or qubit, so it takes nothing from what might.
+    if chooser.calls_stages and sum(step[0] == CALL for step in again.body.steps) > kinds[CALL]:
+        return routine  # The ANDs of a whole round can share their layers.
     is_shorter = _written_steps(again) < _written_steps(routine)
     pairs = (again, routine), (again.inverse, routine.inverse)
     return again if is_shorter and all(a.is_no_dearer_than(b) for a, b in pairs) else routine
