@@ -20,7 +20,7 @@ from oracles import (
 from support import SAMPLES, networks
 
 import xag2qs
-from xag2qs import Array, UInt, lookup, rotate_left
+from xag2qs import Array, UInt, concat, lookup, rotate_left
 from xag2qs._circuit import timing
 from xag2qs._circuit.calls import operations_of, placed_steps
 from xag2qs._circuit.circuit import AND
@@ -170,6 +170,68 @@ def test_out_of_place_an_inversion_has_three_layers_and_is_proved():
     oracle = xag2qs.compile(aes_round, kind="compute", strategy="shallow")
     assert (oracle.cost.toffoli_depth, oracle.cost.toffoli_count) == (3, 4 * 39)
     assert xag2qs.verify(oracle).proved
+
+
+def feistel(function, rounds):
+    """A cipher on halves of 8 bits, whose key is run forward by the same function."""
+
+    def cipher(key: UInt[16], block: UInt[16]) -> UInt[32]:
+        k, x = [key[:8], key[8:]], [block[:8], block[8:]]
+        for number in range(rounds):
+            k = [k[1], k[0] ^ function(k[1] ^ 37 * number % 256)]
+            x = [x[1], x[0] ^ function(x[1] ^ k[1])]
+        return concat(*k, *x)
+
+    return cipher
+
+
+def two_sboxes_mixed(word):
+    word = concat(lookup(PRESENT, word[:4]), lookup(PRESENT, word[4:]))
+    return word ^ rotate_left(word, 2) ^ rotate_left(word, 5)
+
+
+def products_of_rotations(word):
+    return rotate_left(word, 1) & rotate_left(word, 4) ^ rotate_left(word, 2)
+
+
+@pytest.mark.parametrize(
+    ("function", "layers"), [(two_sboxes_mixed, 2), (products_of_rotations, 1)]
+)
+def test_a_feistel_round_runs_at_once_beside_its_key_schedule(function, layers):
+    oracle = xag2qs.compile(feistel(function, 5), kind="inplace", strategy="shallow")
+    assert recount(oracle)[0] == oracle.cost.toffoli_depth <= (5 + 1) * layers
+    assert xag2qs.verify(oracle).proved
+
+
+@settings(max_examples=6)
+@given(
+    st.permutations(range(16)),
+    st.lists(st.integers(0, 7), max_size=3),
+    st.sampled_from(["adaptive", "base"]),
+)
+def test_random_feistel_ciphers_are_right_in_waves(table, counts, profile):
+    def function(word):
+        mixed = word = concat(lookup(table, word[:4]), lookup(table, word[4:]))
+        for count in counts:
+            mixed ^= rotate_left(word, count)
+        return mixed
+
+    oracle = xag2qs.compile(
+        feistel(function, 2), kind="inplace", strategy="shallow", profile=profile
+    )
+    assert xag2qs.verify(oracle).proved
+
+
+def test_a_product_is_added_in_place_through_a_tree():
+    def multiply_add(a: UInt[5], b: UInt[5], k: UInt[10]) -> UInt[10]:
+        return UInt[10].wrap(k + a * b)
+
+    plain, shallow = (
+        xag2qs.compile(multiply_add, kind="inplace", update=["k"], strategy=strategy)
+        for strategy in ("compact", "shallow")
+    )
+    assert shallow.cost.toffoli_depth < 0.7 * plain.cost.toffoli_depth
+    assert xag2qs.verify(shallow).proved
 
 
 def test_a_wide_adder_in_place_looks_ahead_both_ways():
