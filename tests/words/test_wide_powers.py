@@ -19,6 +19,7 @@ def window(e: UInt[4], b: Mod[N]) -> Mod[N]:
 def formulas_for_short_words():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(residue_power, "_LEAST_WIDTH_FOR_FORMULAS", 20)
+        patch.setattr(residue_power, "_WIDEST_REDUCED_BY_TABLES", 19)
         yield
 
 

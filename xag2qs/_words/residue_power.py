@@ -20,6 +20,8 @@ from xag2qs._words.sum import Addend, add_sum
 
 # From here on its gates would take minutes to plan, and its tables are left as formulas.
 _LEAST_WIDTH_FOR_FORMULAS: Final = 128
+# Tables reduce a product with fewer ANDs than two more products do, but take minutes to build.
+_WIDEST_REDUCED_BY_TABLES: Final = 768
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,14 @@ class ResiduePowerMultiple(ResidueOperation):
 
     def gates(self, net: Xag, operands: Sequence[Bits], style: Style) -> Bits:
         e, b = operands
-        scale = 1 << len(b) * self._has_formulas
+        is_huge = self._has_formulas and len(b) > _WIDEST_REDUCED_BY_TABLES
+        scale = 1 << len(b) * is_huge
         powers = [
             scale * pow(self.base, index, self.modulus) % self.modulus
             for index in range(1 << len(e))
         ]
         factor = add_table(net, e, tables_of(powers, len(b)))
-        if self._has_formulas:
+        if is_huge:
             return _reduced_product(net, factor, b, self.modulus)
         return ResidueProduct(self.modulus).gates(net, [factor, b], style)
 
@@ -64,7 +67,7 @@ class ResiduePowerMultiple(ResidueOperation):
 
     @property
     def styles(self) -> Sequence[Style]:
-        return () if self._has_formulas else ResidueProduct(self.modulus).styles
+        return ResidueProduct(self.modulus).styles
 
     def candidates(self, updated: Sequence[int]) -> Iterator[Decomposition]:
         """Each window of `e` creates a product, and erases `b` as the inverse product."""
