@@ -20,7 +20,7 @@ from xag2qs._circuit.program import ADJOINT, Functors, Makers
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._circuit.task import Task
 from xag2qs._errors import InputError, LimitError
-from xag2qs._logic.xag import Xag
+from xag2qs._logic.xag import AND, Xag
 from xag2qs._optimize.sboxes import with_sboxes_called
 from xag2qs._options import Options, Strategy
 from xag2qs._replay.watch import OutOfWorkError, Watch
@@ -113,9 +113,11 @@ class DepthContest:
                 contest.enter(task, bound, build, _WORK_FOR_A_NODE * net.node_count, bound.layers)
         if self._saves_qubits or not nets:
             bound = Price(0, self._floor, nets[0].and_depth + 1 if nets else 0)
-            starts = _starts(plain, forms, source)
-            for start, turn in zip(starts, (bound.layers, LAST), strict=False):
-                contest.enter(task, bound, partial(self._from_fewest, "compact", start), turn=turn)
+            first, *others = _starts(plain, forms, source)
+            build = partial(self._from_fewest, "compact", first)
+            contest.enter(task, bound, build, turn=bound.layers)
+            for start in others:
+                contest.enter(task, bound, partial(self._from_gates, first, start), turn=LAST)
         self._watch.budget += _FURTHER_WORK
         if isinstance(best := contest.run(), _Offer) and contest.fits:
             return best.forms
@@ -169,6 +171,11 @@ class DepthContest:
             ancillas = room if self._saves_qubits else math.inf
             self._narrow(found, ancillas, 0, turn=2 * (holds and self._saves_qubits))
         return offer
+
+    def _from_gates(self, outlined: _Start, start: _Start) -> Routine | None:
+        """There is no more to find if all ANDs are in S-boxes, and those have given a circuit."""
+        is_done = self._seen and self._contest.fits and AND not in outlined.net.kinds
+        return None if is_done else self._from_fewest("compact", start)
 
     def _as_a_call(self, forms: Forms) -> Forms:
         """A circuit that calls nothing is itself the operation to choose afresh."""

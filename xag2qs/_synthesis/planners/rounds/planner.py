@@ -15,7 +15,7 @@ from operator import xor
 from typing import TYPE_CHECKING, Final
 
 from xag2qs._circuit.calls import inlined, operations_of
-from xag2qs._circuit.circuit import CALL, CNOT, Operation, Step, X
+from xag2qs._circuit.circuit import CALL, CNOT, Circuit, Operation, Step, X
 from xag2qs._circuit.signature import Role, Signature
 from xag2qs._circuit.task import Task
 from xag2qs._logic.blocks import live_calls
@@ -60,7 +60,7 @@ def as_written(task: Task, routine: Routine, chooser: Chooser) -> Routine:
         return routine
     finally:
         watch.work = work  # It saves no AND or qubit, so it takes nothing from what might.
-    if chooser.calls_stages and sum(step[0] == CALL for step in again.body.steps) > kinds[CALL]:
+    if chooser.calls_stages and _parts(again.body) > _parts(routine.body):
         return routine  # The ANDs of a whole round can share their layers.
     is_shorter = _written_steps(again) < _written_steps(routine)
     pairs = (again, routine), (again.inverse, routine.inverse)
@@ -104,6 +104,12 @@ def _by_rounds(task: Task, chooser: Chooser, ancillas: int) -> Routine:
         else:
             actions.append(linear_steps(action))
     return routine_of(Pipeline(len(inputs), actions, []), len(inputs), chooser)
+
+
+def _parts(circuit: Circuit) -> int:
+    """How many runs of innermost operations have ANDs."""
+    called = (circuit.calls[step[1]].operation for step in circuit.steps if step[0] == CALL)
+    return sum(_parts(each.circuit) or 1 for each in called if each.block.and_count)
 
 
 def _written_steps(routine: Routine) -> int:
