@@ -2,6 +2,7 @@
 
 import pytest
 from oracles import PRESENT, in_place, replay
+from support import SAMPLES
 
 import xag2qs
 from xag2qs import Array, UInt, lookup, rotate_left
@@ -149,3 +150,9 @@ def test_a_schedule_with_sboxes_waits_for_its_rounds_too():
 
     oracle = in_place(cipher, update=["x"], max_qubits=36 + 8)
     assert oracle.cost.toffoli_count <= 1.25 * oracle.network.and_count
+
+
+def test_narrow_spends_its_work_on_running_a_long_schedule_back():
+    net = xag2qs.read(f"{SAMPLES}/aes128.py:aes128")
+    options = {"update": ["plaintext"], "strategy": "narrow", "check": False}
+    assert xag2qs.compile(net, kind="inplace", **options).cost.qubits <= 280

@@ -115,6 +115,10 @@ class Chooser:
             return self.best(task)
         return None
 
+    def knows(self, task: Task) -> bool:
+        """Whether `free` takes no further work."""
+        return (task, math.inf) in self._chosen
+
     def near(self, task: Task, qubits: int) -> Routine:
         """A circuit within a cap that is only a wish, or else within the next wider that is met."""
         free = self.best(task)
@@ -154,7 +158,9 @@ class Chooser:
             for cap in caps:
                 bound = Price(max(least, candidates.least_toffolis(cap)), cap)
                 if bound.toffolis < contest.toffolis_to_beat(cap):
-                    contest.enter(task, bound, partial(attempt, caps, bound))
+                    # In place, a way that meets one cap is apt to end far below it.
+                    hope = bound._replace(qubits=task.floor) if task.updated else bound
+                    contest.enter(task, hope, partial(attempt, caps, bound))
                     return
 
         def attempt(caps: Iterator[int], bound: Price) -> Routine | None:

@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Final
 
 from xag2qs._circuit.task import Task
@@ -58,7 +59,8 @@ class InPlaceCandidates:
         elif contest.goal.qubits == math.inf and contest.goal.objective is Objective.TOFFOLIS:
             self._enter_ways(contest, self._floor.toffolis)
         else:
-            contest.enter(self._task, self._floor, partial(self._start, contest), self._work)
+            work = 0 if self._chooser.knows(self._task) else self._work
+            contest.enter(self._task, self._floor, partial(self._start, contest), work)
 
     def least_toffolis(self, qubits: float) -> float:
         free = self._chooser.free(self._task)
@@ -117,7 +119,7 @@ class InPlaceCandidates:
             )
             if net.and_count > _MOST_ANDS_FOR_A_RIVAL:
                 if ancillas >= net.and_count and (split := eraser.split(task)):
-                    yield next(self._around(split, contest.goal))
+                    yield from islice(self._around(split, contest.goal), 1)
                 return
         if rewiring := eraser.rewiring(task):
             in_place = partial(eraser.stages.block_in_place, ancillas=ancillas)
@@ -164,7 +166,8 @@ class InPlaceCandidates:
         ands, ancillas = net.and_count, max(goal.qubits - task.floor, 0)
         holding = Price(ands, task.floor + split.kept_logic.output_count)
         undoing = Price(ands + split.kept_logic.and_count, self._fewest_qubits(split, goal))
-        yield holding, partial(eraser.around_kept_logic, split, math.inf)
+        if holding.qubits <= goal.qubits:
+            yield holding, partial(eraser.around_kept_logic, split, math.inf)
         if ancillas < math.inf and is_a_chain(split.kept_logic):
             yield self._floor, partial(self._chained, split, goal)
         for last in split.lasts:
