@@ -21,14 +21,13 @@ from xag2qs._circuit.signature import Role, Signature
 from xag2qs._circuit.task import Task
 from xag2qs._errors import InputError, LimitError
 from xag2qs._logic.xag import AND, Xag
-from xag2qs._optimize.sboxes import with_sboxes_called
 from xag2qs._options import Options, Strategy
 from xag2qs._replay.watch import OutOfWorkError, Watch
 from xag2qs._synthesis.baselines import forms_by_planner
 from xag2qs._synthesis.blocks import prepared
 from xag2qs._synthesis.chooser import Chooser
 from xag2qs._synthesis.contest import LAST, Contest, Goal, Objective
-from xag2qs._synthesis.depth.networks import flat, shallower
+from xag2qs._synthesis.depth.networks import flat, shallower, with_most_sboxes_called
 from xag2qs._synthesis.depth.operations import Operations, level_planner
 from xag2qs._synthesis.depth.scheduling import Schedule, best_schedule
 from xag2qs._synthesis.planners.fanning import fanned_halves
@@ -67,7 +66,7 @@ class _Start(NamedTuple):
 
 def _starts(plain: Xag, forms: Sequence[Xag], source: Xag) -> Iterator[_Start]:
     """An S-box that is called has the user's own bits as its ports, so CNOTs stay sparse."""
-    if not plain.calls and (outlined := with_sboxes_called(plain)) is not plain:
+    if not plain.calls and (outlined := with_most_sboxes_called(plain, source)).calls:
         yield _Start(outlined, [outlined], outlined)
     yield _Start(plain, forms, source)
 
