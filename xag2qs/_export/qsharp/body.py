@@ -31,7 +31,10 @@ _MOST_READABLE_INDICES: Final = 16_000
 # A table loads as fast as one index for so many steps. It would hide any calls.
 _STEPS_FOR_AN_INDEX: Final = 8
 _FEW_INDICES: Final = 4000  # So few load at once, and are written if loops have spared most.
-_SAMPLES, _SAMPLED_STEPS = 3, 4000
+# Of all operations together. Once they are written, those that do not fold become tables.
+_MOST_INDICES_IN_ALL: Final = 100_000
+_SAMPLES: Final = 3  # each a sixteenth of a circuit, within these bounds
+_SHORTEST_SAMPLE, _LONGEST_SAMPLE = 400, 4000
 
 _CALLED: Final = re.compile(r"\b([A-Za-z]\w*)\(")
 
@@ -49,6 +52,7 @@ class BodyWriter:
     form: Form
     callees: Mapping[Operation, Callee]
     called: set[str] = field(default_factory=set)
+    indices: int = 0
 
     def body(
         self,
@@ -66,12 +70,13 @@ class BodyWriter:
         lines = [f"{margin}use {ancillas.name} = Qubit[{ancillas.width}];"] * bool(ancillas.width)
         registers = Registers([*(ports or parameters), ancillas])
         statements = outline.statements(self.gate, registers, self.callees) if outline else None
-        if statements and _size(statements) > self._most_indices(circuit):
+        if (size := _size(statements or ())) > self._most_indices(circuit):
             statements = None
         if statements is None:
             variables = [*parameters, ancillas]
             lines += table_lines(circuit, self.gate, variables, self.callees, scope, depth)
         else:
+            self.indices += size
             if ports:
                 values = Registers(parameters).arguments(ports, range(circuit.wire_count))
                 lines[:0] = [
@@ -96,7 +101,7 @@ class BodyWriter:
             return math.inf
         if circuit.calls:
             return _MOST_READABLE_INDICES
-        is_short = len(steps) <= _MOST_READABLE_STEPS
+        is_short = len(steps) <= _MOST_READABLE_STEPS and self.indices < _MOST_INDICES_IN_ALL
         if is_short and sum(step[0] == AND for step in steps) <= _MOST_READABLE_ANDS:
             return math.inf
         most = max(len(steps) / _STEPS_FOR_AN_INDEX, min(len(steps) / 2, _FEW_INDICES))
@@ -107,16 +112,18 @@ class BodyWriter:
         steps = circuit.steps
         if self.form != "auto":
             return self.form == "statements"
-        if not _SAMPLES * _SAMPLED_STEPS * 2 < len(steps) <= _MOST_FOLDED_STEPS:
+        length, most = min(len(steps) // 16, _LONGEST_SAMPLE), self._most_indices(circuit)
+        if len(steps) > _MOST_FOLDED_STEPS or length < _SHORTEST_SAMPLE or most == math.inf:
             return len(steps) <= _MOST_FOLDED_STEPS
-        # Each stretch may stand for the whole, of which `within` spares up to a half.
-        most = 4 * self._most_indices(circuit) * _SAMPLED_STEPS / len(steps)
+        # The stretches stand for the whole, of which `within` spares up to a half.
+        left = 2 * most * _SAMPLES * length / len(steps)
         registers = Registers([Variable("q", circuit.wire_count)])
-        for start in range(0, len(steps) - _SAMPLED_STEPS, len(steps) // _SAMPLES):
-            stretch = Outline(replace(circuit, steps=steps[start : start + _SAMPLED_STEPS]))
-            if _size(stretch.statements(self.gate, registers, self.callees)) <= most:
-                return True
-        return False
+        for start in range(length, len(steps) - length, len(steps) // _SAMPLES):
+            stretch = Outline(replace(circuit, steps=steps[start : start + length]))
+            left -= _size(stretch.statements(self.gate, registers, self.callees))
+            if left < 0:
+                return False
+        return True
 
 
 def _size(statements: Sequence[Statement]) -> int:

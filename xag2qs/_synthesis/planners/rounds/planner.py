@@ -47,7 +47,7 @@ _FEWEST_MIXED: Final = 8  # wires, for an operation of its own
 
 def as_written(task: Task, routine: Routine, chooser: Chooser) -> Routine:
     """A routine that is calls and CNOTs, planned again if that makes it shorter and no dearer."""
-    if chooser.options.strategy not in _STRATEGIES:
+    if chooser.options.strategy not in _STRATEGIES or task.net.notes.operation:
         return routine
     kinds = Counter(step[0] for step in routine.body.steps)
     if kinds[CALL] < _FEWEST_PARTS or kinds.keys() - {X, CNOT, CALL} or len(kinds) == 1:
