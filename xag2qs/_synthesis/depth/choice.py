@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Final, NamedTuple
 
-from xag2qs._circuit.calls import operations_of
+from xag2qs._circuit.calls import operations_of, step_count
 from xag2qs._circuit.circuit import CALL, Call, Circuit, Operation
 from xag2qs._circuit.program import ADJOINT, Functors, Makers
 from xag2qs._circuit.signature import Role, Signature
@@ -40,6 +40,7 @@ from xag2qs._synthesis.routine import Price, Routine
 _SPARSITIES: Final = (0, 2)
 _FURTHER_WORK: Final = 60_000_000  # beyond the budget of one choice for few ANDs
 _WORK_FOR_A_NODE: Final = 30
+_WORK_FOR_A_SCHEDULED_STEP, _MOST_STEPS_REGARDLESS = 10, 1_000_000
 _TURN_OF_POLISHING: Final = sys.maxsize
 # Operations are narrowed by a tenth at a time, until that has lost thrice in a row, or by far.
 _NARROWING, _MOST_MISSES, _FAR = 0.9, 2, 2
@@ -240,8 +241,11 @@ class DepthContest:
         if forms.body.qubits > goal.qubits:
             return None
         creates = any(each.role is Role.CREATED for each in self._signature.outputs)
+        # Without one schedule, the work on its operations would be lost.
+        least = _WORK_FOR_A_SCHEDULED_STEP * min(step_count(forms.body), _MOST_STEPS_REGARDLESS)
         try:
-            body = best_schedule(Schedule(forms.body, watch, creates, erases=False), goal)
+            with watch.allowing(max(watch.work_left, least), regardless=True):
+                body = best_schedule(Schedule(forms.body, watch, creates, erases=False), goal)
         except (LimitError, OutOfWorkError):
             return self._offer(forms)
 
