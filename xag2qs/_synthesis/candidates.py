@@ -76,10 +76,14 @@ class GateCandidates:
         is_worthwhile = trades or (task.measures and not task.net.calls and self.free.ancillas > 2)
         if task.role is Role.CREATED and not task.keeps_inputs and is_worthwhile:
             work = _WORK_TO_ERASE_AN_AND * task.net.and_count
-            contest.enter(task, self._floor, lambda: self._in_one_pass, work, turn=0)
+            contest.enter(task, self._floor, partial(self._erased_early, trades), work, turn=0)
         if trades:
             self._trading.enter(contest)
         return free
+
+    def _erased_early(self, trades: bool) -> Routine | None:
+        found = self._in_one_pass
+        return found if found and (trades or found.toffolis <= self.free.toffolis) else None
 
     def _table(self, contest: Contest) -> Routine | None:
         """For the least volume, or the fewest qubits, each narrower split is entered in turn."""
