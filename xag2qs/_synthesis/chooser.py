@@ -158,8 +158,9 @@ class Chooser:
             for cap in caps:
                 bound = Price(max(least, candidates.least_toffolis(cap)), cap)
                 if bound.toffolis < contest.toffolis_to_beat(cap):
-                    # In place, a way that meets one cap is apt to end far below it.
-                    hope = bound._replace(qubits=task.floor) if task.updated else bound
+                    # In place, the way that meets the first cap is apt to end far below it.
+                    is_first = task.updated and not least
+                    hope = bound._replace(qubits=task.floor) if is_first else bound
                     contest.enter(task, hope, partial(attempt, caps, bound))
                     return
 
