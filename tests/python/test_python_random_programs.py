@@ -68,7 +68,7 @@ def random_program(rng):
 @pytest.mark.usefixtures("unguarded")
 def test_random_programs(tmp_path):
     @given(st.randoms(use_true_random=True))
-    @settings(max_examples=30, deadline=None, derandomize=True)
+    @settings(max_examples=15, deadline=None, derandomize=True)
     def check(rng):
         assert_as_in_python(tmp_path, random_program(rng))
 

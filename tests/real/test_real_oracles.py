@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import cache
 
 import numpy as np
 import pytest
@@ -36,6 +37,14 @@ def above(t: UFixed[0, 18]) -> Bit:
     return root(t) > t + 0.2
 
 
+IN_PLACE = {"kind": "inplace", "update": ("k",)}
+
+
+@cache
+def narrowest(function, **options):
+    return x.compile(function, strategy="narrow", **options)
+
+
 @pytest.mark.parametrize(
     ("function", "options"),
     [
@@ -43,24 +52,21 @@ def above(t: UFixed[0, 18]) -> Bit:
         (root, {"kind": "fresh"}),
         (root, {"profile": "base"}),
         (above, {"kind": "phase"}),
-        (odd, {"kind": "inplace", "update": ["k"]}),
-        (odd, {"kind": "inplace", "update": ["k"], "profile": "base"}),
-        (tangled, {"kind": "inplace", "update": ["k"]}),
+        (odd, IN_PLACE),
+        (odd, IN_PLACE | {"profile": "base"}),
+        (tangled, IN_PLACE),
     ],
 )
 def test_narrow_circuits_take_each_and_at_most_twice(function, options):
-    net = x.from_function(function)
-    wide, narrow = (x.compile(net, strategy=each, **options) for each in ("compact", "narrow"))
+    wide, narrow = x.compile(function, **options), narrowest(function, **options)
     replay(narrow)
     assert narrow.cost.qubits < 0.6 * wide.cost.qubits
     assert narrow.cost.toffoli_count < 2.3 * wide.cost.toffoli_count
 
 
-@pytest.mark.parametrize(
-    ("function", "options"), [(root, {}), (odd, {"kind": "inplace", "update": ["k"]})]
-)
+@pytest.mark.parametrize(("function", "options"), [(root, {}), (odd, IN_PLACE)])
 def test_a_cap_is_met_by_the_same_means(function, options):
-    narrow = x.compile(function, strategy="narrow", **options).cost
+    narrow = narrowest(function, **options).cost
     capped = x.compile(function, max_qubits=narrow.qubits, **options).cost
     assert capped.qubits <= narrow.qubits and capped.toffoli_count <= narrow.toffoli_count
 
@@ -73,10 +79,9 @@ def test_a_cap_below_the_chain_is_refused_with_the_fewest_qubits():
 
 
 def test_a_narrow_circuit_runs_in_the_qdk(tmp_path):
-    options = {"kind": "inplace", "update": ["k"]}
-    x.compile(odd, strategy="narrow", **options).write(tmp_path / "Odd.qs")
+    narrowest(odd, **IN_PLACE).write(tmp_path / "Odd.qs")
     checks = x.verify_qsharp(
-        tmp_path / "Odd.qs", x.from_function(odd), name="Odd", **options
+        tmp_path / "Odd.qs", x.from_function(odd), name="Odd", **IN_PLACE
     ).checks
     assert [check.coverage for check in checks] == ["sampled", "proved"]
 

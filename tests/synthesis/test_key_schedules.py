@@ -154,5 +154,5 @@ def test_a_schedule_with_sboxes_waits_for_its_rounds_too():
 
 def test_narrow_spends_its_work_on_running_a_long_schedule_back():
     net = xag2qs.read(f"{SAMPLES}/aes128.py:aes128")
-    options = {"update": ["plaintext"], "strategy": "narrow", "check": False}
+    options = {"update": ["plaintext"], "strategy": "narrow", "check": False, "optimize": 0}
     assert xag2qs.compile(net, kind="inplace", **options).cost.qubits <= 280
