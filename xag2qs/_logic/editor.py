@@ -80,11 +80,6 @@ class Editor:
                     readers[operand].discard(node)
                     pending.append(operand)
 
-    def update_level(self, node: int) -> None:
-        """Bring a gate's level in line with those of its operands."""
-        below = max(self.levels[self.lefts[node] >> 1], self.levels[self.rights[node] >> 1])
-        self.levels[node] = below + (self.kinds[node] == AND)
-
     def fold(self, node: int) -> bool:
         """Replace a gate that has a constant operand or the same one twice."""
         folded = _folded(self.kinds[node], self.lefts[node], self.rights[node])
