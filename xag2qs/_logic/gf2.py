@@ -110,15 +110,19 @@ def solve_tagged(rows: Iterable[int], target: int, tags: int, care: int = -1) ->
 
 
 def connected(masks: Iterable[int]) -> list[tuple[list[int], int]]:
-    """The groups of masks that overlap, each as their indices and their union, lowest first."""
-    groups: list[tuple[list[int], int]] = []
-    for index, mask in enumerate(masks):
-        indices, union = [index], mask
-        for other in [group for group in groups if group[1] & mask]:
-            groups.remove(other)
-            indices, union = indices + other[0], union | other[1]
-        groups.append((sorted(indices), union))
-    return sorted(groups)
+    """The groups of nonzero masks that overlap, each as their indices and their union, in order."""
+    rows, joined = list(masks), dict[int, list[int]]()  # for each bit, all bits of its group
+    for first, *others in map(few_set_bits, rows):
+        joined.setdefault(first, [first])
+        for bit in others:
+            small, large = sorted((joined.setdefault(bit, [bit]), joined[first]), key=len)
+            if small is not large:
+                large += small
+                joined.update(dict.fromkeys(small, large))
+    groups = defaultdict[int, list[int]](list)
+    for index, row in enumerate(rows):
+        groups[joined[row.bit_length() - 1][0]].append(index)
+    return [(indices, sum(1 << bit for bit in joined[name])) for name, indices in groups.items()]
 
 
 def span_members(basis: Iterable[int]) -> list[int]:

@@ -20,7 +20,7 @@ from xag2qs._circuit.calls import placed_steps
 from xag2qs._circuit.circuit import CALL, CNOT, Call, Circuit, Operation, Step, X
 from xag2qs._circuit.executor import Executor
 from xag2qs._circuit.signature import Signature
-from xag2qs._logic.gf2 import set_bits, transposed
+from xag2qs._logic.gf2 import connected, set_bits, transposed
 from xag2qs._replay.watch import OutOfWorkError
 from xag2qs._synthesis.erasing.formulas import network_of
 from xag2qs._synthesis.erasing.routines import Solver, both_ways
@@ -120,13 +120,5 @@ def _flipped(steps: Sequence[Step]) -> list[int]:
 
 
 def _independent_parts(cnots: Sequence[Cnot]) -> Iterator[list[Cnot]]:
-    groups: dict[int, list[int]] = {}
-    for cnot in cnots:
-        small, large = sorted((groups.setdefault(wire, [wire]) for wire in cnot), key=len)
-        if small is not large:
-            large += small
-            groups.update(dict.fromkeys(small, large))
-    parts: defaultdict[int, list[Cnot]] = defaultdict(list)
-    for cnot in cnots:
-        parts[groups[cnot[0]][0]].append(cnot)
-    yield from parts.values()
+    for indices, _ in connected(1 << control | 1 << target for control, target in cnots):
+        yield [cnots[index] for index in indices]
