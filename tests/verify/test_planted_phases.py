@@ -40,6 +40,10 @@ def affine(a: Residue, b: Residue) -> Residue:
     return 5 * b + a
 
 
+def quotient(a: Residue, b: Residue) -> Residue:
+    return b / a
+
+
 def product(a: Element, b: Element) -> Element:
     return a * b
 
@@ -90,6 +94,11 @@ def assert_that_a_phase_is_caught(oracle):
         (product, {"kind": "fresh"}),
         (reciprocal, {"kind": "inplace"}),
         (root, {}),
+        (mix, {"kind": "inplace", "update": ["b"], "strategy": "shallow"}),
+        (mix, {"kind": "inplace", "update": ["b"], "strategy": "spacetime"}),
+        (add, {"strategy": "shallow"}),
+        (add, {"strategy": "spacetime"}),
+        (quotient, {"kind": "inplace", "update": ["b"]}),
     ],
 )
 def test_operations(function, options, profile):
