@@ -41,9 +41,9 @@ class Candidates(Protocol):
 
 
 class Chooser:
-    def __init__(self, options: Options, watch: Watch, calls_stages: bool = False) -> None:
-        """If it `calls_stages`, even one that is used once is an operation of its own."""
-        self.options, self.watch, self.calls_stages = options, watch, calls_stages
+    def __init__(self, options: Options, watch: Watch, seeks_depth: bool = False) -> None:
+        """If it `seeks_depth`, stages run in waves, and each is an operation of its own."""
+        self.options, self.watch, self.seeks_depth = options, watch, seeks_depth
         self.profile, self.and_gate = options.profile, options.and_gate
         self.blocks = Blocks(options.profile, options.and_gate, self.circuit)
         is_scanning = options.strategy == "narrow" and not options.max_qubits

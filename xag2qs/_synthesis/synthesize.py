@@ -184,7 +184,7 @@ def _chosen(
             tasks = [with_sums, *tasks]
         else:
             later = [with_sums]  # Under a cap it would repeat the searches of the others.
-    is_for_depth = role is Role.REPLACING and chooser.calls_stages and goal == Goal()
+    is_for_depth = role is Role.REPLACING and chooser.seeks_depth and goal == Goal()
     if is_for_depth and source.calls and all(map(sum_in, source.call_counts())):
         whole = task_for(source)
         if chooser.eraser.rewiring(whole) and chooser.free(whole):
@@ -195,7 +195,7 @@ def _chosen(
     if contest.best is None or contest.winner is None:
         from xag2qs._synthesis.erasing.reversibility import irreversibility
 
-        if chooser.calls_stages and watch.work_left < math.inf:
+        if chooser.seeks_depth and watch.work_left < math.inf:
             raise StuckError  # The contest for depth has a circuit already.
         if watch.is_late:
             raise LimitError(f"found no way to run {plain.name} in place before the time limit")

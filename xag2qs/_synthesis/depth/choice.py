@@ -144,7 +144,7 @@ class DepthContest:
         return self._scheduled(Forms(net, body, {ADJOINT: lambda: adjoint}))
 
     def _chooser(self, strategy: Strategy) -> Chooser:
-        return Chooser(replace(self._options, strategy=strategy), self._watch, calls_stages=True)
+        return Chooser(replace(self._options, strategy=strategy), self._watch, seeks_depth=True)
 
     def _from_fewest(self, strategy: Strategy, start: _Start) -> Routine | None:
         """Until one fits it has the usual budget, so a cap is met wherever `compact` meets it."""
@@ -159,8 +159,9 @@ class DepthContest:
         finally:
             watch.budget = whole
         found = found._replace(makers={key: cache(make) for key, make in found.makers.items()})
-        offer, holds = self._offer(found), found.body.wire_count > self._floor
-        if holds := holds and strategy == "compact":  # Without that, layers have more room.
+        offer = self._offer(found)
+        holds = strategy == "compact" and found.body.wire_count > self._floor
+        if holds:  # Without all that, there is more room for layers.
             self._contest.enter(
                 self._task, Price(0, 0), partial(self._from_fewest, "narrow", start), turn=1
             )

@@ -130,7 +130,7 @@ class Eraser:
     def _for_depth(
         self, embedding: Embedding, routines: Routines, apart: Container[int] = ()
     ) -> Embedding:
-        return in_waves(embedding, routines, apart) if self.solver.calls_stages else embedding
+        return in_waves(embedding, routines, apart) if self.solver.seeks_depth else embedding
 
     def restoring(self, net: Xag, split: Split, last: Last, ancillas: float) -> Routine:
         most_garbage = max(ancillas, split.kept_logic.output_count // 2)

@@ -46,7 +46,7 @@ class Solver(Protocol):
     and_gate: AndGate
     blocks: Blocks
     watch: Watch
-    calls_stages: bool
+    seeks_depth: bool
 
     def in_place(self, net: Xag, updated: Sequence[int], ancillas: float = ...) -> Routine:
         """Raises `StuckError` if the network could not be shown to be reversible."""
@@ -74,7 +74,7 @@ def callable_routine(routine: Routine, net: Xag, signature: Signature, solver: S
         return routine
     name_part(net, signature.meaning.outputs)
     called = operation(net, signature, routine.body, routine.adjoint)
-    return replace(called_routine(called), optional=not solver.calls_stages)
+    return replace(called_routine(called), optional=not solver.seeks_depth)
 
 
 def erasing_routine(shape: Shape, recovery: Recovery, solver: Solver) -> Routine:

@@ -69,7 +69,7 @@ class StageRoutines:
 
     def _adding(self, shape: Shape, ancillas: float) -> Routine:
         """S-boxes that stand side by side share a routine, in a basis where each has its wires."""
-        if not (self.solver.calls_stages and (found := side_by_side(shape))):
+        if not (self.solver.seeks_depth and (found := side_by_side(shape))):
             return adding_routine(shape, self.solver, ancillas)
         parts, steps = found
         runs = [Run(self.routine(part, ancillas), wires) for part, wires in parts]
@@ -191,7 +191,7 @@ class StageRoutines:
             raise StuckError
         routine = self.solver.in_place(block, updated, ancillas)
         called = called_routine(operation(block, signature, routine.body, routine.adjoint))
-        return replace(called, optional=block.is_inline and not self.solver.calls_stages)
+        return replace(called, optional=block.is_inline and not self.solver.seeks_depth)
 
 
 class Strict:

@@ -60,7 +60,7 @@ def as_written(task: Task, routine: Routine, chooser: Chooser) -> Routine:
         return routine
     finally:
         watch.work = work  # It saves no AND or qubit, so it takes nothing from what might.
-    if chooser.calls_stages and _parts(again.body) > _parts(routine.body):
+    if chooser.seeks_depth and _parts(again.body) > _parts(routine.body):
         return routine  # The ANDs of a whole round can share their layers.
     is_shorter = _written_steps(again) < _written_steps(routine)
     pairs = (again, routine), (again.inverse, routine.inverse)
